@@ -1,0 +1,62 @@
+"""Plan express freight trains on a high-speed corridor (Jia, He and Chai, doi:10.1109/ACCESS.2020.2995176)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hsrbilevel.version import __version__
+
+if TYPE_CHECKING:
+    from hsrbilevel.io.case_reader import load_case
+    from hsrbilevel.io.plan_files import load_plan
+    from hsrbilevel.model.case import Case
+    from hsrbilevel.model.errors import InputError
+    from hsrbilevel.model.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
+    from hsrbilevel.model.plan import Plan
+    from hsrbilevel.model.result import Result
+    from hsrbilevel.model.table import Table
+
+# Names load on first use, so that the command line can settle NumPy's threads before NumPy starts.
+_HOMES = {
+    "Case": "model.case",
+    "InputError": "model.errors",
+    "PatternRule": "model.parts",
+    "Patterns": "model.parts",
+    "Periods": "model.parts",
+    "Plan": "model.plan",
+    "Protection": "model.parts",
+    "Result": "model.result",
+    "ServiceTerms": "model.parts",
+    "Stations": "model.parts",
+    "Table": "model.table",
+    "load_case": "io.case_reader",
+    "load_plan": "io.plan_files",
+}
+
+__all__ = [
+    "Case",
+    "InputError",
+    "PatternRule",
+    "Patterns",
+    "Periods",
+    "Plan",
+    "Protection",
+    "Result",
+    "ServiceTerms",
+    "Stations",
+    "Table",
+    "__version__",
+    "load_case",
+    "load_plan",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hsrbilevel' has no attribute '{name}'")
+        return getattr(import_module(f"hsrbilevel.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""Cases, plans and results: frozen, validated and picklable."""
