@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -161,7 +161,7 @@ class Case(Frozen):
         new_id = {
             old: by_stops[stops.tobytes()] for old, stops in zip(self.patterns.ids, self.patterns.stops, strict=True)
         }
-        return [ServiceTerms(**(vars(terms) | {"pattern": new_id[terms.pattern]})) for terms in self.services]
+        return [replace(terms, pattern=new_id[terms.pattern]) for terms in self.services]
 
     @property
     def makes_patterns(self) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,9 +19,9 @@ RULE_COSTS = ("run_cost", "stop_cost", "run_cost_per_stop", "stop_cost_per_stop"
 
 def number_problem(value: Any, *, positive: bool = False, whole: bool = False, signed: bool = False) -> str | None:
     """Why a value is not an acceptable number, or None."""
-    if not isinstance(value, Real) or value != value:
-        return f"expected a number, found {value if isinstance(value, Real) else repr(value)}"
-    if not abs(value) <= limits.LARGEST_NUMBER:
+    if not isinstance(value, int | float | np.integer | np.floating) or value != value:
+        return f"expected a number, found {repr(value) if isinstance(value, str) else value}"
+    if value > limits.LARGEST_NUMBER or value < -limits.LARGEST_NUMBER:
         return f"{value} is too large; the limit is {limits.LARGEST_NUMBER:g}"
     number = float(value)
     if positive and number < limits.SMALLEST_DIVISOR:

@@ -1,0 +1,47 @@
+"""The arguments with which every command names and reads its case."""
+
+import argparse
+from typing import Any
+
+from hsrbilevel.cli import terminal
+from hsrbilevel.io.case_reader import load_case
+from hsrbilevel.model.case import Case
+
+
+def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:
+    purpose = "a case folder, a workbook, or the built-in case beijing-xian" + " (the default)" * optional
+    parser.add_argument("case", metavar="CASE", nargs="?" if optional else None, default="beijing-xian", help=purpose)
+    group = add_reading_options(parser)
+    if demand:
+        group.add_argument("--demand", metavar="FILE", help="use this demand table in place of the case's")
+    else:
+        parser.set_defaults(demand=None)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("reading files")
+    group.add_argument("--reverse", action="store_true", help="plan the opposite direction")
+    group.add_argument("--transpose", action="store_true", help="the rows of the demand matrix are destinations")
+    group.add_argument("--ignore-unknown", action="store_true", help="set aside freight of stations not on the line")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet to read, where several would fit")
+    group.add_argument("--encoding", metavar="NAME", help="the encoding of text files, such as gbk (default: detect)")
+    group.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, where 1,234 could be either")
+    return group
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("transpose", "ignore_unknown", "sheet", "encoding", "decimal")}
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
+    return group
+
+
+def case_from(args: argparse.Namespace) -> Case:
+    case = load_case(args.case, demand=args.demand, reverse=args.reverse, **reading_options(args))
+    for note in case.notes:
+        terminal.note(note)
+    return case
