@@ -1,0 +1,1 @@
+"""Files: one table reader, and the case, plan, scenario and result files built on it."""
