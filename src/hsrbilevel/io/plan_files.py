@@ -1,29 +1,132 @@
-"""Reading and writing plans."""
+"""Reading plans, and setting them out as rows."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hsrbilevel.io.case_reader import columns
-from hsrbilevel.io.name_lists import join_names
+from hsrbilevel.io.cells import Cell, Faults, Reading, Sheet
+from hsrbilevel.io.known_names import KnownNames, natural_order
+from hsrbilevel.io.name_lists import join_names, split_names
+from hsrbilevel.io.sheets import NoTableError, only_table, open_sheets
+from hsrbilevel.io.tables import Layout, Table, find_layout
+from hsrbilevel.model import limits
 from hsrbilevel.model.case import Case
+from hsrbilevel.model.errors import InputError
+from hsrbilevel.model.frozen import Bools
+from hsrbilevel.model.names import name_key
+from hsrbilevel.model.parts import PatternRule, Patterns
 from hsrbilevel.model.plan import Plan
+from hsrbilevel.model.validation import number_problem
 
-
-def load_plan(case: Case, path: str | os.PathLike[str], **reading: Any) -> Plan:
-    table, trains = columns(Path(path)), np.zeros(case.shape, dtype=np.int64)
-    for period, pattern, count in zip(table["period"], table["pattern"], table["trains"], strict=True):
-        trains[case.periods.ids.index(period), case.patterns.ids.index(pattern)] = int(count)
-    return Plan(case, trains)
+_COLUMNS = ("period", "pattern", "trains")
 
 
 def plan_rows(plan: Plan) -> list[tuple[Any, ...]]:
     """The rows of plan.csv, the header first."""
-    header = ("period", "pattern", "trains") + ("stops",) * plan.has_own_patterns
+    header = _COLUMNS + ("stops",) * plan.has_own_patterns
     rows = (
         tuple(join_names(service[key]) if key == "stops" else service[key] for key in header)
         for service in plan.to_list()
     )
     return [header, *rows]
+
+
+def load_plan(
+    case: Case,
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Plan:
+    """Load a table `period,pattern,trains`. Where the case makes its patterns by rule, it needs `stops` as well."""
+    reading, faults = Reading(sheet=sheet, encoding=encoding, decimal=decimal), Faults()
+    periods, stations = KnownNames("period", case.periods.ids), KnownNames.of(case.stations)
+    sheets = open_sheets(path, reading, [*case.periods.ids, *case.patterns.ids, *stations.spellings])
+    layout = only_table(sheets, lambda sheet: _find_plan(sheet, periods), path, sheet or "plan")
+    table = Table(layout, reading, faults, limits.MAX_PERIODS * limits.MAX_PATTERNS, "services")
+    stops = [_stops(table, position, text, stations) for position, text in enumerate(table.texts("stops"))]
+    own = (
+        _own_patterns(table, stops, case.pattern_rule, stations) if case.pattern_rule and case.makes_patterns else None
+    )
+    patterns = own or case.patterns
+    pattern_ids = KnownNames("pattern", patterns.ids)
+
+    trains = np.zeros((len(periods), len(patterns)))
+    rows_seen: dict[tuple[int, int], int] = {}
+    cells = zip(table.cells("period"), table.cells("pattern"), _counts(table), strict=True)
+    for position, (period_cell, pattern_cell, count) in enumerate(cells):
+        period = _position(table, position, periods, period_cell)
+        pattern = _position(table, position, pattern_ids, pattern_cell)
+        if period is None or pattern is None:
+            continue
+        if (first := rows_seen.setdefault((period, pattern), position)) != position:
+            faults.add(table.fault(f"this service is in row {table.rows[first].number} too", position, "pattern"))
+        if (given := stops[position]) is not None and not np.array_equal(given, patterns.stops[pattern]):
+            whose = "an earlier row gives" if own else "the case gives"
+            faults.add(table.fault(f"{whose} pattern {patterns.ids[pattern]} other stops", position, "stops"))
+        trains[period, pattern] = count
+    if trains.sum() > limits.MAX_TRAINS:
+        faults.add(table.sheet.fault(f"a plan has at most {limits.MAX_TRAINS:,} trains, found {trains.sum():,.0f}"))
+    faults.raise_any()
+    return Plan(case, trains, own)
+
+
+def _find_plan(sheet: Sheet, periods: KnownNames) -> Layout:
+    layout = find_layout(sheet, _COLUMNS, ["stops"], periods)
+    if missing := [name for name in _COLUMNS if name not in layout.columns]:
+        raise NoTableError(sheet.fault(f"the column '{missing[0]}' is missing", layout.header.number))
+    return layout
+
+
+def _position(table: Table, row: int, known: KnownNames, cell: Cell) -> int | None:
+    if (position := known.find(cell)) is None:
+        table.faults.add(table.fault(known.unknown(cell), row, known.kind))
+    return position
+
+
+def _counts(table: Table) -> list[float]:
+    (counts,) = table.numbers("trains")
+    for position, count in enumerate(counts):
+        if not np.isnan(count) and (problem := number_problem(count, whole=True)):
+            table.faults.add(table.fault(problem, position, "trains"))
+            counts[position] = 0
+    return counts
+
+
+def _stops(table: Table, row: int, text: str, stations: KnownNames) -> Bools | None:
+    """Where a row says that its trains stop, or None if it does not say, or names an unknown station."""
+    names = split_names(text)
+    unknown = [name for name in names if name not in stations]
+    for name in unknown:
+        table.faults.add(table.fault(stations.unknown(name), row, "stops"))
+    return (
+        np.isin(range(len(stations)), [stations.find(name) or 0 for name in names]) if names and not unknown else None
+    )
+
+
+def _own_patterns(table: Table, stops: list[Bools | None], rule: PatternRule, stations: KnownNames) -> Patterns | None:
+    if table.rows and "stops" not in table:
+        message = "the column 'stops' is missing; this case makes its patterns by rule, so a plan must give their stops"
+        raise InputError(table.sheet.fault(message, table.layout.header.number))
+    found: dict[str, tuple[str, Bools]] = {}
+    ids = table.texts("pattern")
+    for position, (pattern, given) in enumerate(zip(ids, stops, strict=True)):
+        if pattern and given is not None and name_key(pattern) not in found:
+            found[name_key(pattern)] = pattern, given
+            for station in np.flatnonzero(rule.always_stop & ~given):
+                table.faults.add(
+                    table.fault(f"skips {stations.names[station]}, where every train stops", position, "stops")
+                )
+    for position, (pattern, text) in enumerate(zip(ids, table.texts("stops"), strict=True)):
+        if not pattern:
+            table.faults.add(table.fault("must not be empty", position, "pattern"))
+        elif name_key(pattern) not in found and not split_names(text):
+            table.faults.add(table.fault("expected the stations where it stops, split by |", position, "stops"))
+    if len(found) > limits.MAX_PATTERNS:
+        table.faults.add(table.sheet.fault(f"the limit is {limits.MAX_PATTERNS:,} patterns"))
+    table.faults.raise_any()
+    # Patterns are numbered as they are made, and listed by period. This puts them back in their order.
+    ordered = sorted(found.values(), key=lambda pattern: natural_order(pattern[0]))
+    return rule.priced(np.array([row for _, row in ordered]), [name for name, _ in ordered]) if found else None

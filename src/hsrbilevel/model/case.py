@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from hsrbilevel.model.demand import demand_matrix
 from hsrbilevel.model.errors import Fault, InputError
-from hsrbilevel.model.frozen import Floats, Frozen, Ints, numbers, read_only
+from hsrbilevel.model.frozen import Floats, Frozen, Ints, numbers, read_only, texts
 from hsrbilevel.model.limits import MAX_TRAINS
 from hsrbilevel.model.names import name_key
 from hsrbilevel.model.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
@@ -84,9 +84,9 @@ class Case(Frozen):
         constants = {"train_capacity_t": train_capacity_t, "unit_cost": unit_cost}
         constants |= {"alpha": alpha, "beta": beta, "gamma": gamma}
         self._set(
-            name=str(name),
-            source=str(source),
-            currency=str(currency),
+            name=str(name).strip(),
+            source=str(source).strip(),
+            currency=str(currency).strip(),
             **{key: float(numbers(value, (), "case", key)) for key, value in constants.items()},
             stations=stations,
             periods=periods,
@@ -98,7 +98,7 @@ class Case(Frozen):
             demand_set_aside=read_only(np.tril(demand)),
             quota_pct=None if quota_pct is None else _pair_table(quota_pct, len(stations), "quota_pct"),
             arc_capacity_kg=_pair_table(arc_capacity_kg, len(stations), "arc_capacity_kg"),
-            assumptions=tuple(assumptions),
+            assumptions=texts(assumptions, None, "case", "assumptions"),
             notes=tuple(notes),
         )
         if faults := list(case_faults(self)):
@@ -134,8 +134,7 @@ class Case(Frozen):
 
     def reversed(self) -> "Case":
         """The opposite direction. Quotas and arc capacities mirror where only one triangle is given."""
-        old, rule, listed = self.stations, self.pattern_rule, self.patterns
-        km = old.km[0] + old.km[-1] - old.km[::-1]
+        rule, listed = self.pattern_rule, self.patterns
         changes: dict[str, Any]
         if rule:
             costs = rule.run_cost, rule.stop_cost, rule.run_cost_per_stop, rule.stop_cost_per_stop
@@ -147,7 +146,7 @@ class Case(Frozen):
         suffix = " (reversed)"
         return self.replace(
             name=self.name.removesuffix(suffix) if self.name.endswith(suffix) else self.name + suffix,
-            stations=Stations(old.names[::-1], km, old.classes[::-1], old.max_stops[::-1], old.aliases[::-1]),
+            stations=self.stations.reversed(),
             demand=(self.demand + self.demand_set_aside)[::-1, ::-1],
             quota_pct=None if self.quota_pct is None else self.quota_pct[::-1, ::-1],
             arc_capacity_kg=self.arc_capacity_kg[::-1, ::-1],

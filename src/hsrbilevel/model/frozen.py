@@ -43,10 +43,10 @@ def flags(values: ArrayLike, shape: tuple[int, ...], source: str, column: str) -
 def texts(values: Any, count: int | None, source: str, column: str) -> tuple[str, ...]:
     """A column of text. A single text fills it."""
     if isinstance(values, str) and count is not None:
-        return (values,) * count
+        return (values.strip(),) * count
     if isinstance(values, str) or not hasattr(values, "__iter__"):
         raise InputError(Fault("expected a list of names", source, column=column))
-    column_texts = tuple(str(value) for value in values)
+    column_texts = tuple(str(value).strip() for value in values)
     if count is not None and len(column_texts) != count:
         raise InputError(Fault(f"expected {count} entries, found {len(column_texts)}", source, column=column))
     return column_texts

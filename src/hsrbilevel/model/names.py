@@ -5,12 +5,14 @@ from collections.abc import Iterable
 
 from hsrbilevel.model.parts import Stations
 
-_APOSTROPHES = str.maketrans("‘’ʼ`", "''''")
+_PLAIN = str.maketrans("‘’ʼ`‐‑–—", "''''----", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
 
 def name_key(name: str) -> str:
-    """What is left of a name without its letter case, stray spaces, character widths and curly apostrophes."""
-    return " ".join(unicodedata.normalize("NFKC", name).translate(_APOSTROPHES).casefold().split())
+    """What is left of a name without letter case, stray or unseen spaces, character widths and typography."""
+    if name.isascii() and "`" not in name:
+        return " ".join(name.lower().split())
+    return " ".join(unicodedata.normalize("NFKC", name).translate(_PLAIN).casefold().split())
 
 
 def station_positions(stations: Stations) -> dict[str, int]:

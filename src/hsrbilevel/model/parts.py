@@ -1,5 +1,7 @@
 """The tables of a case. Each checks its shape; `Case` checks their values together."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -11,6 +13,19 @@ from hsrbilevel.model.errors import Fault, InputError
 from hsrbilevel.model.frozen import Bools, Floats, Frozen, flags, numbers, texts
 
 MOST_OPTIONAL_STOPS_LISTED = 8
+
+
+def clock_time(text: str) -> str:
+    """A time of day as HH:MM, also from 6:00:00, 6:00 PM or a spreadsheet's 0.25. Other text stays as it is."""
+    plain = unicodedata.normalize("NFKC", text).lower()
+    if re.fullmatch(r"0[.,][0-9]+", plain):
+        minutes = round(float(plain.replace(",", ".")) * 24 * 60)
+    elif clock := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::00)?(?: ?([ap])\.?m\.?)?", plain):
+        hours = int(clock[1]) % 12 + 12 * (clock[3] == "p") if clock[3] else int(clock[1])
+        minutes = 60 * hours + int(clock[2])
+    else:
+        return text
+    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -46,6 +61,11 @@ class Stations(Frozen):
     def __len__(self) -> int:
         return len(self.names)
 
+    def reversed(self) -> "Stations":
+        """The same stations from the other end, over the same range of kilometres."""
+        km = self.km[0] + self.km[-1] - self.km[::-1]
+        return Stations(self.names[::-1], km, self.classes[::-1], self.max_stops[::-1], self.aliases[::-1])
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Periods(Frozen):
@@ -73,7 +93,7 @@ class Periods(Frozen):
         shape = (len(ids),)
         self._set(
             ids=ids,
-            starts=texts(starts, len(ids), "periods", "start"),
+            starts=tuple(map(clock_time, texts(starts, len(ids), "periods", "start"))),
             levels=texts(levels, len(ids), "periods", "level"),
             max_trains=numbers(max_trains, shape, "periods", "max_trains"),
             tariff=numbers(tariff, shape, "periods", "tariff"),
