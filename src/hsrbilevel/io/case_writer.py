@@ -13,6 +13,7 @@ import numpy as np
 from hsrbilevel.io import case_format
 from hsrbilevel.io.case_format import COLUMNS
 from hsrbilevel.io.name_lists import join_names
+from hsrbilevel.io.sheets import as_path
 from hsrbilevel.io.writing import scratch_beside, write_csv, write_text, write_workbook
 from hsrbilevel.model.case import Case
 from hsrbilevel.model.errors import Fault, InputError
@@ -22,8 +23,7 @@ from hsrbilevel.model.validation import RULE_COSTS
 
 def write_case(case: Case, path: str | os.PathLike[str]) -> None:
     """Write a new folder, or a workbook for a name that ends in .xlsx. Only an empty folder may be there already."""
-    path = Path(path)
-    check_destination(path)
+    path = check_destination(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     if _names_workbook(path):
         write_workbook(path, {case_format.SETTINGS: _settings_rows(case)} | case_tables(case))
@@ -31,12 +31,14 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
         _write_folder(case, path)
 
 
-def check_destination(path: Path) -> None:
+def check_destination(destination: str | os.PathLike[str]) -> Path:
+    path = as_path(destination)
     if path.suffix.lower() in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".toml"):
         raise InputError(Fault("a case is written as a folder, or as a workbook whose name ends in .xlsx", str(path)))
     is_empty_folder = path.is_dir() and not any(path.iterdir())
     if os.path.lexists(path) and (_names_workbook(path) or not is_empty_folder):
         raise InputError(Fault("is there already, and is never overwritten; choose another name", str(path)))
+    return path
 
 
 def _names_workbook(path: Path) -> bool:

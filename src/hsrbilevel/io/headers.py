@@ -20,7 +20,8 @@ _OTHER_WORDS = {
     "scenario": "scenarios scenarioname scenarioid 情景 场景 情境 場景 シナリオ",
     "station": "stations stationname name stop 车站 站名 车站名 车站名称 站点 名称 車站 車站名稱 駅 駅名",
     "km": "kilometre kilometres kilometer kilometers kmpost kilometrepost kilometerpost post chainage position "
-    "cumulativekm cumulativedistance mileage 里程 公里 公里标 累计里程 中心里程 运价里程 营业里程 累計里程 キロ程 営業キロ",
+    "cumulativekm cumulativedistance mileage "
+    "里程 公里 公里标 累计里程 中心里程 运价里程 营业里程 累計里程 キロ程 営業キロ",
     "length": "section sectionlength sectiondistance segment segmentlength fromprevious distancefromprevious "
     "kmfromprevious 站间距 站间距离 站间里程 区间里程 区间距离 区间长度 间距 站間距 站間距離 駅間距離",
     "length_to_next": "tonext distancetonext kmtonext",
@@ -39,7 +40,8 @@ _UNIT_AT_END = re.compile(
     r"(?<=\w)(?:\s*[(\[【].*|\s*/.*|[_ ,]+(?:in )?(?:t|kg|kt|tonnes?|tons?|km|m|mi|miles|pct|%)(?:[/_ ].*)?)$"
 )
 _TOTAL = re.compile(
-    r"(?:.* )?(?:(?:sub-?)?totals?|sum|summe|gesamt)(?: .*|[:(].*)?|all|σ|∑|.*(?:合 ?[计計]|[总總総小共] ?[计計]|汇总|总和).*"
+    r"(?:.* )?(?:(?:sub-?)?totals?|sum|summe|gesamt)(?: .*|[:(].*)?|all|σ|∑"
+    r"|.*(?:合 ?[计計]|[总總総小共] ?[计計]|汇总|总和).*"
 )
 _REMARK = re.compile(r"#|//|\*|※|(?:notes?|sources?|remarks?|units?|注|註|备注|備註|说明|.{0,2}来源|单位|單位)\s?\d?:")
 

@@ -34,8 +34,8 @@ class KnownNames:
     def __len__(self) -> int:
         return len(self.names)
 
-    def __contains__(self, cell: Cell) -> bool:
-        return self.find(cell) is not None
+    def __contains__(self, cell: object) -> bool:
+        return isinstance(cell, str | float) and self.find(cell) is not None
 
     def find(self, cell: Cell) -> int | None:
         if cell in self._remembered:

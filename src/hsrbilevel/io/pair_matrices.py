@@ -112,7 +112,8 @@ def _sort_columns(
     layout: MatrixLayout, stations: KnownNames, body: list[Row]
 ) -> tuple[list[int], list[int], list[int]]:
     """The columns of data, of totals, and of numbers under no header. Columns of words are passed over."""
-    with_numbers, with_words = set(), set()
+    with_numbers: set[int] = set()
+    with_words: set[int] = set()
     others = [
         at
         for at in range(layout.labels + 1, max(len(row.cells) for row in body))
@@ -129,11 +130,10 @@ def _sort_columns(
         label = layout.header.cells[column]
         if column <= layout.labels:
             continue
+        holds_remarks = column in with_words or starts_remark(f"{label}:") or starts_remark(label)
         if label not in stations and is_total(label):
             totals.append(column)
-        elif label in stations or column in with_numbers:
-            columns.append(column)
-        elif column not in with_words and not starts_remark(f"{label}:") and not starts_remark(label):
+        elif label in stations or column in with_numbers or not holds_remarks:
             columns.append(column)
     return columns, totals, sorted(column for column in with_numbers if layout.header.cell(column) == "")
 

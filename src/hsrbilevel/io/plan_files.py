@@ -115,7 +115,7 @@ def _own_patterns(table: Table, stops: list[Bools | None], rule: PatternRule, st
     for position, (pattern, given) in enumerate(zip(ids, stops, strict=True)):
         if pattern and given is not None and name_key(pattern) not in found:
             found[name_key(pattern)] = pattern, given
-            for station in np.flatnonzero(rule.always_stop & ~given):
+            for station in np.flatnonzero(rule.always_stop & ~given).tolist():
                 table.faults.add(
                     table.fault(f"skips {stations.names[station]}, where every train stops", position, "stops")
                 )

@@ -25,11 +25,15 @@ _MULTIPLES = {
     r"100|hundreds?(?: of)?|百": 100,
     r"10\^?6|millions?(?: of)?|百[万萬]": 1_000_000,
 }
-_UNIT = rf"(?:(?P<multiple>{'|'.join(_MULTIPLES)}) ?)?(?P<mass>{'|'.join(_MASSES)})(?![a-z0-9]|[-·]km|公里|[\u4e00-\u9fff](?<![每数數为]))"
+_END_OF_UNIT = r"(?![a-z0-9]|[-·]km|公里|[\u4e00-\u9fff](?<![每数數为]))"
+_UNIT = rf"(?:(?P<multiple>{'|'.join(_MULTIPLES)}) ?)?(?P<mass>{'|'.join(_MASSES)}){_END_OF_UNIT}"
 # Only a unit that is announced counts: "in kg" and "(kg)" do, and "parcels of 5 kg" does not.
 _STATEMENT = rf"(?:^|[(\[【/_:,，]|\bin |单位|以)\s*{_UNIT}"
 _IN_HEADER = rf"(?<![a-z0-9]){_UNIT}"
-_NOT_DAILY = r"(?:/ ?|per[ _]|每)(?:years?|yr|a|annum|months?|weeks?|hours?|h)\b|[/每][年月周]|annual|yearly|monthly|weekly|^[年月周]"
+_NOT_DAILY = (
+    r"(?:/ ?|per[ _]|每)(?:years?|yr|a|annum|months?|weeks?|hours?|h)\b"
+    r"|annual|yearly|monthly|weekly|[/每][年月周]|^[年月周]"
+)
 _NOT_MASS = r"\b(?:pallets?|pieces|pcs|parcels|teu|m3|wagons?|containers?|cny|rmb|eur|usd|mt)\b|[(/:]\s*万?[件箱车元]|%"
 
 

@@ -10,6 +10,7 @@ from hsrbilevel.model import limits
 from hsrbilevel.model.errors import Fault
 from hsrbilevel.model.frozen import Bools, Floats
 from hsrbilevel.model.names import name_key, unknown_name
+from hsrbilevel.model.parts import Stations
 
 if TYPE_CHECKING:
     from hsrbilevel.model.case import Case
@@ -45,7 +46,7 @@ def size_faults(stations: int, periods: int, patterns: int) -> Iterator[Fault]:
 
 def case_faults(case: "Case") -> Iterator[Fault]:
     yield from _constants(case)
-    yield from _stations(case)
+    yield from station_faults(case.stations)
     yield from _periods(case)
     yield from _protection(case)
     yield from _patterns(case)
@@ -88,17 +89,17 @@ def _constants(case: "Case") -> Iterator[Fault]:
             yield Fault(problem, "case", column=key)
 
 
-def _stations(case: "Case") -> Iterator[Fault]:
-    names, km = case.stations.names, case.stations.km
+def station_faults(stations: Stations) -> Iterator[Fault]:
+    names, km = stations.names, stations.km
     yield from _ids("stations", "station", names)
     yield from _column("stations", names, "km", km, signed=True)
-    yield from _column("stations", names, "max_stops", case.stations.max_stops, whole=True)
+    yield from _column("stations", names, "max_stops", stations.max_stops, whole=True)
     for position, (before, here) in enumerate(pairwise(km.tolist()), start=1):
         if here <= before:
             message = f"kilometres must rise, but {here:g} follows {before:g}"
             yield Fault(message, "stations", names[position], "km", (position,))
     owners = {name_key(name): position for position, name in enumerate(names)}
-    for position, aliases in enumerate(case.stations.aliases):
+    for position, aliases in enumerate(stations.aliases):
         for alias in aliases:
             if (owner := owners.setdefault(name_key(alias), position)) != position:
                 yield Fault(f"'{alias}' also names {names[owner]}", "stations", names[position], "aliases", (position,))
