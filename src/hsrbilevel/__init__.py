@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hsrbilevel.version import __version__
 
 if TYPE_CHECKING:
+    from hsrbilevel.evaluation import evaluate, profits
     from hsrbilevel.io.case_reader import load_case
     from hsrbilevel.io.plan_files import load_plan
     from hsrbilevel.model.case import Case
@@ -28,8 +29,10 @@ _HOMES = {
     "ServiceTerms": "model.parts",
     "Stations": "model.parts",
     "Table": "model.table",
+    "evaluate": "evaluation",
     "load_case": "io.case_reader",
     "load_plan": "io.plan_files",
+    "profits": "evaluation",
 }
 
 __all__ = [
@@ -45,8 +48,10 @@ __all__ = [
     "Stations",
     "Table",
     "__version__",
+    "evaluate",
     "load_case",
     "load_plan",
+    "profits",
 ]
 
 

@@ -1,0 +1,106 @@
+/* `vec` holds one double for each of LANES services, and takes + - * / like a double.
+ * AVX2 has four lanes, other GCC and Clang targets two, and other compilers one. */
+#ifndef HSRBILEVEL_LANES_H
+#define HSRBILEVEL_LANES_H
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A cost's lowest bits can carry its service's number, so that one minimum finds both. */
+#define TAG_MASK 0x3FFF
+
+#if defined(__GNUC__)
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#define LANES 4
+#else
+#define LANES 2
+#endif
+
+typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef int64_t vec_bits __attribute__((vector_size(8 * LANES)));
+
+static inline vec if_less(vec a, vec b, vec then) { return (vec)((vec_bits)(a < b) & (vec_bits)then); }
+static inline vec magnitude(vec a) { return (vec)((vec_bits)a & INT64_MAX); }
+
+#if LANES == 4
+static inline vec spread(double x) { return (vec){x, x, x, x}; }
+static inline vec_bits lane_numbers(void) { return (vec_bits){0, 1, 2, 3}; }
+static inline vec lesser(vec a, vec b) { return _mm256_min_pd(a, b); }
+static inline vec greater(vec a, vec b) { return _mm256_max_pd(a, b); }
+static inline double lane_sum(vec a) {
+    __m128d half = _mm256_castpd256_pd128(a) + _mm256_extractf128_pd(a, 1);
+    return half[0] + half[1];
+}
+static inline double lane_min(vec a) {
+    __m128d half = _mm_min_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));
+    return _mm_min_sd(half, _mm_unpackhi_pd(half, half))[0];
+}
+#else
+static inline vec spread(double x) { return (vec){x, x}; }
+static inline vec_bits lane_numbers(void) { return (vec_bits){0, 1}; }
+#if defined(__SSE2__)
+#include <emmintrin.h>
+static inline vec lesser(vec a, vec b) { return _mm_min_pd(a, b); }
+static inline vec greater(vec a, vec b) { return _mm_max_pd(a, b); }
+#else
+static inline vec either(vec_bits first, vec a, vec b) { return (vec)((first & (vec_bits)a) | (~first & (vec_bits)b)); }
+static inline vec lesser(vec a, vec b) { return either((vec_bits)(a < b), a, b); }
+static inline vec greater(vec a, vec b) { return either((vec_bits)(a > b), a, b); }
+#endif
+static inline double lane_sum(vec a) { return a[0] + a[1]; }
+static inline double lane_min(vec a) { return a[0] < a[1] ? a[0] : a[1]; }
+#endif
+
+static inline double first_lane(vec a) { return a[0]; }
+static inline vec tagged(vec cost, int64_t block) {
+    return (vec)(((vec_bits)cost & ~(int64_t)TAG_MASK) | (lane_numbers() + block * LANES));
+}
+
+#else
+
+#define LANES 1
+typedef double vec;
+
+static inline vec if_less(vec a, vec b, vec then) { return a < b ? then : 0.0; }
+static inline vec magnitude(vec a) { return a < 0 ? -a : a; }
+static inline vec spread(double x) { return x; }
+static inline vec lesser(vec a, vec b) { return a < b ? a : b; }
+static inline vec greater(vec a, vec b) { return a > b ? a : b; }
+static inline double lane_sum(vec a) { return a; }
+static inline double lane_min(vec a) { return a; }
+static inline double first_lane(vec a) { return a; }
+static inline vec tagged(vec cost, int64_t block) {
+    int64_t bits;
+    memcpy(&bits, &cost, sizeof bits);
+    bits = (bits & ~(int64_t)TAG_MASK) | block;
+    memcpy(&cost, &bits, sizeof bits);
+    return cost;
+}
+
+#endif
+
+static inline double lane_max(vec a) { return -lane_min(-a); }
+
+static inline int64_t tag_of(double cost) {
+    int64_t bits;
+    memcpy(&bits, &cost, sizeof bits);
+    return bits & TAG_MASK;
+}
+
+/* Memory that starts on a cache line, for `release_lanes` to give back. */
+#if defined(_WIN32)
+#include <malloc.h>
+static inline void *allocate_lanes(size_t bytes) { return _aligned_malloc(bytes, 64); }
+static inline void release_lanes(void *memory) { _aligned_free(memory); }
+#else
+static inline void *allocate_lanes(size_t bytes) {
+    void *memory;
+    return posix_memalign(&memory, 64, bytes) ? NULL : memory;
+}
+static inline void release_lanes(void *memory) { free(memory); }
+#endif
+
+#endif

@@ -1,0 +1,36 @@
+"""Solving equilibria: how closely, and many at once."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hsrbilevel._core import valuation
+from hsrbilevel.assignment.corridor import Corridor
+from hsrbilevel.model.frozen import Bools, Floats, Ints
+from hsrbilevel.workers import Workers
+
+
+class Method(NamedTuple):
+    frank_wolfe: bool
+    tolerance: float  # Frank-Wolfe's Ω; for the exact solver, the error allowed as a share of revenue
+    gap: float  # the relative gap that the exact solver must also reach; 1 asks for none
+    most_iterations: int
+
+
+PAPER = Method(True, 1e-4, 1, 10_000)
+FAST = Method(False, 1e-6, 1, 5_000)
+EXACT = Method(False, 1e-9, 1e-10, 100_000)
+
+# Plans differ in cost, so each thread takes several shares.
+SHARES_PER_THREAD = 4
+
+
+def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Workers) -> tuple[Floats, Bools]:
+    """Profits as plans × scenarios, and which plans did not converge. NaN where the freight cannot be carried."""
+    shares = 1 if workers.threads == 1 else max(min(len(plans), workers.threads * SHARES_PER_THREAD), 1)
+    ends = np.linspace(0, len(plans), shares + 1).astype(int)
+    parts = workers.map(
+        lambda span: valuation.profits(corridor, plans[span[0] : span[1]], method, workers.halt), pairwise(ends)
+    )
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
