@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hsrbilevel.evaluation import evaluate, profits
     from hsrbilevel.io.case_reader import load_case
     from hsrbilevel.io.plan_files import load_plan
+    from hsrbilevel.io.result_reader import load_result
     from hsrbilevel.model.case import Case
     from hsrbilevel.model.errors import InputError
     from hsrbilevel.model.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
@@ -32,6 +33,7 @@ _HOMES = {
     "evaluate": "evaluation",
     "load_case": "io.case_reader",
     "load_plan": "io.plan_files",
+    "load_result": "io.result_reader",
     "profits": "evaluation",
 }
 
@@ -51,6 +53,7 @@ __all__ = [
     "evaluate",
     "load_case",
     "load_plan",
+    "load_result",
     "profits",
 ]
 
