@@ -1,0 +1,78 @@
+"""Opening a batch folder, finished or not."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hsrbilevel.batch import layout
+from hsrbilevel.batch.records import SUMMARY_COLUMNS, read_record
+from hsrbilevel.batch.tally import Tally, table_of
+from hsrbilevel.io.case_reader import load_case
+from hsrbilevel.io.plan_files import load_plan
+from hsrbilevel.io.sheets import as_path
+from hsrbilevel.model.case import Case
+from hsrbilevel.model.errors import InputError
+from hsrbilevel.model.names import unknown_name
+from hsrbilevel.model.plan import Plan
+from hsrbilevel.model.table import Table
+
+
+@dataclass(frozen=True, repr=False)
+class Batch:
+    """A saved batch. `case` has its own demand, and `settings` are those of every scenario's `solve`.
+
+    `summary` has a row per scenario in input order, with the columns of summary.csv and NaN for an empty number.
+    Its `status` is a result's, or `error` for bad input, or `pending` in a batch that has not finished.
+    `services` tells how often each is chosen: period, pattern, stops, scenarios, share, mean_trains. Patterns made
+    by rule are called S1, S2 and so on there. `spread` gives mean, std, min, p05, p25, median, p75, p95 and max for
+    "profit" and for "trains", or None if no scenario has a plan.
+    """
+
+    folder: Path
+    version: str
+    case: Case
+    settings: dict[str, Any]
+    scenarios: tuple[str, ...]
+    summary: Table
+    services: Table
+    spread: dict[str, dict[str, float] | None]
+
+    def __repr__(self) -> str:
+        with_plan = int((self.summary["plan_file"] != "").sum())
+        return f"<Batch {self.case.name!r}: {len(self.scenarios):,} scenarios, {with_plan:,} with a plan>"
+
+    def plan(self, scenario: str) -> Plan | None:
+        file = read_record(self.folder, self._known(scenario)).plan_file
+        return load_plan(self.case, self.folder / file, decimal="point") if file else None
+
+    def case_of(self, scenario: str) -> Case:
+        """The case with the scenario's demand."""
+        return self.case.with_demand(self.folder / layout.demand_file(self._known(scenario)), decimal="point")
+
+    def _known(self, scenario: str) -> str:
+        if scenario not in self.scenarios:
+            raise InputError(unknown_name("scenario", str(scenario), self.scenarios))
+        return scenario
+
+
+def load_batch(folder: str | os.PathLike[str]) -> Batch:
+    """Open a folder that the command `batch` wrote."""
+    folder = as_path(folder).absolute()
+    manifest = layout.read_manifest(folder)
+    case = load_case(folder / layout.CASE)
+    tally, rows = Tally(case), []
+    for name in manifest["scenarios"]:
+        record = read_record(folder, name)
+        tally.add(record)
+        rows.append(record.summary_row())
+    return Batch(
+        folder=folder,
+        version=manifest["version"],
+        case=case,
+        settings=manifest["settings"],
+        scenarios=tuple(manifest["scenarios"]),
+        summary=table_of(SUMMARY_COLUMNS, rows),
+        services=tally.services(),
+        spread=tally.spread(),
+    )
