@@ -20,7 +20,7 @@ def read_protection(table: Table) -> list[Protection]:
 def read_stations(table: Table, protection: list[Protection]) -> Stations:
     km, max_stops = table.numbers("km", "max_stops")
     classes = _as_in_protection(table.texts("class"), [row.station_class for row in protection])
-    return Stations(table.texts("station"), km, classes, max_stops, list(map(split_names, table.texts("aliases"))))
+    return Stations(table.ids("station"), km, classes, max_stops, list(map(split_names, table.texts("aliases"))))
 
 
 def read_periods(table: Table, protection: list[Protection]) -> Periods:
@@ -32,7 +32,7 @@ def read_periods(table: Table, protection: list[Protection]) -> Periods:
     ]
     levels = _as_in_protection(table.texts("level"), [row.level for row in protection])
     is_open = table.flags("open", blank_is_no=False)
-    return Periods(table.texts("period"), starts, levels, max_trains, tariff, travel_protection, is_open)
+    return Periods(table.ids("period"), starts, levels, max_trains, tariff, travel_protection, is_open)
 
 
 def _as_in_protection(names: list[str], given: list[str]) -> list[str]:
@@ -62,7 +62,7 @@ def read_patterns(table: Table, stations: KnownNames) -> Patterns:
         else:
             table.faults.add(table.sheet.fault(f"the column for the station '{name}' is missing", header.number))
     costs_and_sizes = table.numbers("run_cost", "stop_cost", "capacity_t", optional=["capacity_t"])
-    return Patterns(table.texts("pattern"), stops, *costs_and_sizes)
+    return Patterns(table.ids("pattern"), stops, *costs_and_sizes)
 
 
 def _stop_column(position: int) -> str:

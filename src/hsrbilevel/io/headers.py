@@ -43,7 +43,12 @@ _TOTAL = re.compile(
     r"(?:.* )?(?:(?:sub-?)?totals?|sum|summe|gesamt)(?: .*|[:(].*)?|all|σ|∑"
     r"|.*(?:合 ?[计計]|[总總総小共] ?[计計]|汇总|总和).*"
 )
-_REMARK = re.compile(r"#|//|\*|※|(?:notes?|sources?|remarks?|units?|注|註|备注|備註|说明|.{0,2}来源|单位|單位)\s?\d?:")
+_REMARK = re.compile(
+    r"#|//|[*※]+ |(?:notes?|sources?|remarks?|units?|注|註|备注|備註|说明|.{0,2}来源|单位|單位)\s?\d?:"
+)
+_UNIT_ALONE = re.compile(
+    r"-*|[(\[].*[)\]]|(?:[$¥€£%]|t|kg|k?m|tonnes?|cny|rmb|eur|usd|trains|[万萬]?[元吨噸]|公[里斤]|列)(?:/.*)?"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -67,6 +72,11 @@ def is_total(cell: Cell) -> bool:
 
 def starts_remark(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_REMARK.match(name_key(cell[:20])))
+
+
+def is_unit(cell: Cell) -> bool:
+    """Whether the cell could stand in a row of units under the header."""
+    return isinstance(cell, str) and bool(_UNIT_ALONE.fullmatch(name_key(cell[:200])))
 
 
 def near_miss(word: str, wanted: list[str]) -> str | None:

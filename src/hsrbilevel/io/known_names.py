@@ -54,12 +54,14 @@ class KnownNames:
     def unknown(self, cell: Cell) -> str:
         if cell == "":
             return f"expected a {self.kind}, found an empty cell"
-        return unknown_name(self.kind, cell_text(cell)[:100], self.spellings)
+        return unknown_name(self.kind, " ".join(cell_text(cell)[:100].split()), self.spellings)
 
 
 def _loose_key(key: str) -> str:
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", key):
         return whole[1].lstrip("0") or "0"
+    if re.fullmatch(r"[0-9]\.[0-9]+e\+0?[0-9]", key):
+        return cell_text(float(key))
     return clock_time(key) if ":" in key else key.replace(" ", "")
 
 

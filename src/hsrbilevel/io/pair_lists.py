@@ -80,7 +80,8 @@ def list_source(
     numerals = Numerals(sheet, reading, (row.cell(column) for row in rows))
     titles = [row for row in islice(sheet.rows(), MOST_TITLE_ROWS) if row.number <= layout.header.number]
     around = [row.text() for row in titles + layout.remarks if row != layout.header]
-    scale = unit_scale(sheet, cell_text(layout.header.cell(column)), around, quantity.unit)
+    header = f"{cell_text(layout.header.cell(column))} {cell_text(layout.units.cell(column))}".strip()
+    scale = unit_scale(sheet, header, around, quantity.unit)
     layout.note_rows_left_out()
     if reading.transpose:
         sheet.note("--transpose was not applied, because this is a list of pairs and not a matrix")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -21,11 +22,12 @@ _TOTAL_TOLERANCE = 0.01
 
 @dataclass(frozen=True)
 class MatrixLayout:
-    """The row that names the columns, and the column that names the rows."""
+    """The row that names the columns, the column that names the rows, and the first that may hold values."""
 
     sheet: Sheet
     header: Row
     labels: int
+    start: int
 
 
 def find_matrix(sheet: Sheet, stations: KnownNames, header: Row) -> MatrixLayout | None:
@@ -35,15 +37,25 @@ def find_matrix(sheet: Sheet, stations: KnownNames, header: Row) -> MatrixLayout
         if not any(len(row.cells) == len(header.cells) + 1 for row in sheet.rows() if row.number > header.number):
             return None
         header, first = Row(header.number, ["", *header.cells]), 1
-    names, numbers = [0] * first, [0] * first
+    names: Counter[int] = Counter()
+    numbers: Counter[int] = Counter()
     for row in sheet.rows():
         for column, cell in enumerate(row.cells[:first] if row.number > header.number else ()):
             if cell in stations:
                 (numbers if is_number(cell) else names)[column] += 1
     # Serial numbers beside the names, and the values themselves, can pass for stations that have numbers as aliases.
-    if any(names):
-        return MatrixLayout(sheet, header, names.index(max(names)))
-    return MatrixLayout(sheet, header, next(at for at, count in enumerate(numbers) if count)) if any(numbers) else None
+    if names or numbers:
+        labels = max(sorted(names), key=names.__getitem__) if names else min(numbers)
+        return MatrixLayout(sheet, header, labels, labels + 1)
+    return _with_names_further_right(sheet, stations, header)
+
+
+def _with_names_further_right(sheet: Sheet, stations: KnownNames, header: Row) -> MatrixLayout | None:
+    for row in sheet.rows():
+        for column, cell in enumerate(row.cells if row.number > header.number else ()):
+            if cell in stations and not is_number(cell) and header.cell(column) not in stations:
+                return MatrixLayout(sheet, header, column, 0)
+    return None
 
 
 def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, reading: Reading) -> PairValues:
@@ -52,9 +64,9 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
     _check_alignment(layout, stations, body)
     columns, total_columns, unheaded = _sort_columns(layout, stations, body)
     titles = [row for row in islice(sheet.rows(), MOST_TITLE_ROWS) if row.number < header.number]
-    corner = " ".join(map(cell_text, header.cells[: layout.labels + 1])).strip()
+    corner = " ".join(map(cell_text, header.cells[: layout.start] or [header.cell(layout.labels)])).strip()
     around = [row.text() for row in titles + remarks]
-    around += [cell_text(cell) for cell in header.cells[layout.labels + 1 :] if cell != "" and cell not in stations]
+    around += [cell_text(cell) for cell in header.cells[layout.start :] if cell != "" and cell not in stations]
     numerals = Numerals(sheet, reading, (row.cell(column) for row in body for column in columns))
     scale = unit_scale(sheet, corner, around, quantity.unit)
     values = PairValues(PairSource(sheet, stations, quantity, reading, numerals, scale))
@@ -89,7 +101,7 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
 def _sort_rows(layout: MatrixLayout, stations: KnownNames) -> tuple[list[Row], list[Row], list[Row]]:
     """The rows of data, of totals and of remarks."""
     body, totals, remarks = [], [], []
-    start = layout.labels + 1
+    start = layout.start
     across = [stations.find(cell) for cell in layout.header.cells[start:]]
     for row in layout.sheet.rows():
         if row.number <= layout.header.number:
@@ -101,7 +113,7 @@ def _sort_rows(layout: MatrixLayout, stations: KnownNames) -> tuple[list[Row], l
             continue
         elif starts_remark(row.cells[row.filled()[0]]) or not any(map(is_number, cells)):
             remarks.append(row)
-        elif any(map(is_total, row.cells[:start])):
+        elif any(map(is_total, [label, *row.cells[:start]])):
             totals.append(row)
         else:
             body.append(row)
@@ -115,9 +127,7 @@ def _sort_columns(
     with_numbers: set[int] = set()
     with_words: set[int] = set()
     others = [
-        at
-        for at in range(layout.labels + 1, max(len(row.cells) for row in body))
-        if layout.header.cell(at) not in stations
+        at for at in range(layout.start, max(len(row.cells) for row in body)) if layout.header.cell(at) not in stations
     ]
     for row in body:
         for column in others:
@@ -128,7 +138,7 @@ def _sort_columns(
     columns, totals = [], []
     for column in layout.header.filled():
         label = layout.header.cells[column]
-        if column <= layout.labels:
+        if column < layout.start or column == layout.labels:
             continue
         holds_remarks = column in with_words or starts_remark(f"{label}:") or starts_remark(label)
         if label not in stations and is_total(label):
@@ -140,7 +150,7 @@ def _sort_columns(
 
 def _check_alignment(layout: MatrixLayout, stations: KnownNames, body: list[Row]) -> None:
     """Refuse a triangle whose empty cells were left out, which puts its values under the wrong stations."""
-    sheet, header, start = layout.sheet, layout.header, layout.labels + 1
+    sheet, header, start = layout.sheet, layout.header, layout.start
     rows = [row for row in body if row.filled()[-1] >= start]
     if sheet.delimiter and not sheet.delimiter.strip(" "):
         shifted = [row for row in rows if len(row.cells) != len(header.cells)]
@@ -181,7 +191,9 @@ def _note_doubts(values: PairValues, corner: str, down: list[int | None], across
     names, transposed = values.source.stations.names, values.source.reading.transpose
     if heads(re.split(r"[\\/]", corner)[0], "destination") and not transposed:
         values.note(f"its rows were read as origins; if {shown(corner)} means they are destinations, use --transpose")
-    for line, present in (("row", down), ("column", across)):
-        # A triangle has no need of the two ends.
-        if absent := [names[position] for position in range(1, len(names) - 1) if position not in present]:
+    # A triangle has no need of a row for one end of the line, nor of a column for the other.
+    last = len(names) - 1
+    spare_row = 0 if 0 not in down and last not in across else last
+    for line, present in (("row", [*down, spare_row]), ("column", [*across, last - spare_row])):
+        if absent := [name for position, name in enumerate(names) if position not in present]:
             values.note(f"it has no {line} for {some_of(absent)}")

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from hsrbilevel.io.cells import Reading, Sheet
+from hsrbilevel.io.cells import Reading, Row, Sheet
 from hsrbilevel.io.known_names import KnownNames
 from hsrbilevel.io.numerals import is_number
 from hsrbilevel.io.pair_lists import list_with_header, list_without_header, read_list
@@ -23,8 +23,8 @@ def find_pairs(sheet: Sheet, stations: KnownNames) -> PairLayout:
     rows = sheet.rows()
     for row in rows:
         if sum(cell in stations for cell in row.cells) >= 2:
-            layout = list_without_header(sheet, stations, row, list(islice(rows, MOST_TITLE_ROWS)))
-            if found := layout or find_matrix(sheet, stations, row):
+            first, following = _past_titles(stations, [row, *islice(rows, MOST_TITLE_ROWS)])
+            if found := list_without_header(sheet, stations, first, following) or find_matrix(sheet, stations, first):
                 return found
             break
     message = "found neither a matrix with stations along its top and side, nor the columns origin, destination, value"
@@ -33,6 +33,16 @@ def find_pairs(sheet: Sheet, stations: KnownNames) -> PairLayout:
         if words and len(row.filled()) > 2:
             raise NoTableError(sheet.fault(f"{message}; {stations.unknown(words[0])}", row.number))
     raise NoTableError(sheet.fault(message if any(sheet.rows()) else "is empty"))
+
+
+def _past_titles(stations: KnownNames, rows: list[Row]) -> tuple[Row, list[Row]]:
+    """The table's first row and those after it. A title may name two stations too, as the ends of the line."""
+    counts = [sum(cell in stations and not is_number(cell) for cell in row.cells) for row in rows]
+    first = next((at for at, count in enumerate(counts) if count > 2), 0) if counts[0] == 2 else 0
+    # Rows with figures are data, and are never passed over.
+    if any(is_number(cell) for row in rows[:first] for cell in row.cells):
+        first = 0
+    return rows[first], rows[first + 1 :]
 
 
 def read_pairs(layout: PairLayout, stations: KnownNames, quantity: Quantity, reading: Reading) -> PairValues:

@@ -22,14 +22,16 @@ from hsrbilevel.model.validation import number_problem
 _COLUMNS = ("period", "pattern", "trains")
 
 
-def plan_rows(plan: Plan) -> list[tuple[Any, ...]]:
-    """The rows of plan.csv, the header first."""
-    header = _COLUMNS + ("stops",) * plan.has_own_patterns
-    rows = (
-        tuple(join_names(service[key]) if key == "stops" else service[key] for key in header)
-        for service in plan.to_list()
-    )
-    return [header, *rows]
+def plan_rows(plan: Plan, case: Case | None = None) -> list[tuple[Any, ...]]:
+    """The rows of plan.csv, the header first.
+
+    Patterns that the search made always come with their stops. Given the case, so do those that its rule lists,
+    since no file of the case says what their numbers mean.
+    """
+    rows = [tuple(service[key] for key in _COLUMNS) for service in plan.to_list()]
+    if plan.has_own_patterns or (case is not None and case.pattern_rule is not None):
+        return [(*_COLUMNS, "stops"), *((*row, join_names(plan.stops(row[1]))) for row in rows)]
+    return [_COLUMNS, *rows]
 
 
 def load_plan(
@@ -52,20 +54,26 @@ def load_plan(
     )
     patterns = own or case.patterns
     pattern_ids = KnownNames("pattern", patterns.ids)
+    by_stops = {row.tobytes(): at for at, row in enumerate(patterns.stops)} if case.pattern_rule and not own else {}
 
     trains = np.zeros((len(periods), len(patterns)))
     rows_seen: dict[tuple[int, int], int] = {}
     cells = zip(table.cells("period"), table.cells("pattern"), _counts(table), strict=True)
     for position, (period_cell, pattern_cell, count) in enumerate(cells):
         period = _position(table, position, periods, period_cell)
-        pattern = _position(table, position, pattern_ids, pattern_cell)
+        given = stops[position]
+        # Under a rule the stops are enough, whatever else the plan calls the pattern.
+        alike = None if given is None else by_stops.get(given.tobytes())
+        by_id = alike is None or pattern_cell in pattern_ids
+        pattern = _position(table, position, pattern_ids, pattern_cell) if by_id else alike
         if period is None or pattern is None:
             continue
         if (first := rows_seen.setdefault((period, pattern), position)) != position:
             faults.add(table.fault(f"this service is in row {table.rows[first].number} too", position, "pattern"))
-        if (given := stops[position]) is not None and not np.array_equal(given, patterns.stops[pattern]):
-            whose = "an earlier row gives" if own else "the case gives"
-            faults.add(table.fault(f"{whose} pattern {patterns.ids[pattern]} other stops", position, "stops"))
+        if given is not None and not np.array_equal(given, patterns.stops[pattern]):
+            message = f"{'an earlier row' if own else 'the case'} gives pattern {patterns.ids[pattern]} other stops"
+            advice = "" if alike is None else f"; these are the stops of pattern {patterns.ids[alike]}"
+            faults.add(table.fault(message + advice, position, "stops"))
         trains[period, pattern] = count
     if trains.sum() > limits.MAX_TRAINS:
         faults.add(table.sheet.fault(f"a plan has at most {limits.MAX_TRAINS:,} trains, found {trains.sum():,.0f}"))
@@ -111,7 +119,7 @@ def _own_patterns(table: Table, stops: list[Bools | None], rule: PatternRule, st
         message = "the column 'stops' is missing; this case makes its patterns by rule, so a plan must give their stops"
         raise InputError(table.sheet.fault(message, table.layout.header.number))
     found: dict[str, tuple[str, Bools]] = {}
-    ids = table.texts("pattern")
+    ids = table.ids("pattern")
     for position, (pattern, given) in enumerate(zip(ids, stops, strict=True)):
         if pattern and given is not None and name_key(pattern) not in found:
             found[name_key(pattern)] = pattern, given

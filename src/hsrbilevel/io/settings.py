@@ -20,6 +20,7 @@ from hsrbilevel.version import __version__
 
 _KEYS = ("format", "assumptions", *TEXT_KEYS, *NUMBER_KEYS, *RULE_COSTS)
 _LARGEST_TOML = 2**20
+_MOST_UNKNOWN_KEYS = 100
 
 # A key, its value, and the row that it stands in.
 _Entry = tuple[str, Any, int | None]
@@ -84,7 +85,7 @@ def read_toml(path: Path, reading: Reading, faults: Faults) -> Settings:
         encoding, remark = find_encoding(file, sheet.source, reading.encoding, ())
     if remark:
         sheet.note(remark)
-    lines = [line.rstrip("\r\n\x1a") for line in lines_of(open_file, encoding, sheet.source)]
+    lines = [_with_plain_spaces(line.rstrip("\r\n\x1a")) for line in lines_of(open_file, encoding, sheet.source)]
     try:
         content = tomllib.loads("\n".join(lines) + "\n")
     except (ValueError, RecursionError) as error:
@@ -95,13 +96,22 @@ def read_toml(path: Path, reading: Reading, faults: Faults) -> Settings:
     return Settings(sheet, [(key, value, rows.get(key)) for key, value in content.items()], reading, faults)
 
 
+def _with_plain_spaces(line: str) -> str:
+    """Text copied from a page has no-break spaces, which TOML takes only inside quotes."""
+    return re.sub(r"^[^\"']+", lambda start: re.sub("[\u00a0\u3000]", " ", start[0]), line)
+
+
 def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults) -> Settings:
     entries: list[_Entry] = []
+    columns: tuple[int, int] | None = None
     for row in sheet.rows():
-        column = row.filled()[0]
-        key = cell_text(row.cells[column])
-        if _key(key) in _KEYS or (is_number(row.cell(column + 1)) and len(entries) < 100):
-            entries.append((key, row.cell(column + 1), row.number))
+        labels = [_key(cell_text(cell)) for cell in row.cells]
+        if columns is None and "key" in labels and "value" in labels:
+            columns = labels.index("key"), labels.index("value")
+        key_at, value_at = columns or (row.filled()[0], row.filled()[0] + 1)
+        key, value = cell_text(row.cell(key_at)), row.cell(value_at)
+        if _key(key) in _KEYS or (is_number(value) and len(entries) < _MOST_UNKNOWN_KEYS):
+            entries.append((key, value, row.number))
     return Settings(sheet, entries, reading, faults)
 
 

@@ -51,7 +51,7 @@ def read_station_list(path: str | os.PathLike[str], reading: Reading) -> Station
     table.account_for_spare_columns(_OPTIONAL)
     aliases = list(map(split_names, table.texts("aliases")))
     km = _kilometres(table, measure, figures)
-    stations = Stations(table.texts("station"), km, table.texts("class"), max_stops, aliases)
+    stations = Stations(table.ids("station"), km, table.texts("class"), max_stops, aliases)
     for fault in station_faults(stations):
         position = fault.position[0]
         if fault.column == "km" and not math.isnan(km[position]):

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from hsrbilevel.io.cells import (
@@ -19,7 +20,7 @@ from hsrbilevel.io.cells import (
     some_of,
     yes_or_no,
 )
-from hsrbilevel.io.headers import heads, is_total, near_miss, split_header, starts_remark
+from hsrbilevel.io.headers import heads, is_total, is_unit, near_miss, split_header, starts_remark
 from hsrbilevel.io.numerals import NotANumberError, Numerals, is_number
 from hsrbilevel.io.sheets import NoTableError
 from hsrbilevel.model.errors import Fault, InputError
@@ -48,14 +49,24 @@ class Layout:
     remarks: list[Row] = field(default_factory=list)
     totals: list[Row] = field(default_factory=list)
 
+    @cached_property
+    def units(self) -> Row:
+        """The row of units under the header, or an empty row if there is none."""
+        row = next((row for row in self.sheet.rows() if row.number > self.header.number), Row(0, []))
+        # The names have no unit, so a station called T with no figures beside it is still a station.
+        name = row.cell(self.columns.get(self.required[0], 0))
+        is_unnamed = is_blank(name) or cell_text(name).startswith(("(", "["))
+        return row if is_unnamed and all(is_unit(cell) and cell not in self.known for cell in row.cells) else Row(0, [])
+
     def rows(self) -> Iterator[Row]:
         self.remarks, self.totals = [], []
         needed = [self.columns[name] for name in self.required if name in self.columns]
         header = [_key(self.header.cell(column)) for column in needed]
         # Words alone are a remark below the table. Inside it, they are a row that lacks its numbers.
         undecided: list[Row] = []
+        units = self.units.number
         for row in self.sheet.rows():
-            if row.number <= self.header.number:
+            if row.number <= self.header.number or row.number == units:
                 continue
             cells = [row.cell(column) for column in needed]
             if _key(cells[0]) == header[0] and any(header) and list(map(_key, cells)) == header:
@@ -169,6 +180,12 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return list(map(cell_text, self.cells(name)))
 
+    def ids(self, name: str) -> list[str]:
+        """A column of names. A program that took them for numbers has written 3 as 3.0 in every row."""
+        texts = self.texts(name)
+        wholes = [re.fullmatch(r"([0-9]+)[.,]0{1,2}", text) for text in texts]
+        return [whole[1] for whole in wholes if whole] if all(wholes) else texts
+
     def numbers(self, *names: str, optional: Container[str] = ()) -> list[list[float]]:
         """These columns, read with one decimal mark. An empty cell of an `optional` column is NaN."""
         numerals = Numerals(self.sheet, self._reading, (cell for name in names for cell in self.cells(name)))
@@ -178,8 +195,10 @@ class Table:
         values = [math.nan] * len(self.rows)
         if name not in self:
             return values
-        unit = split_header(self.layout.label(name))[1]
-        if unit and re.search(_OTHER_SCALE, unit.replace("_", " ")):
+        below = name_key(cell_text(self.layout.units.cell(self.layout.columns[name])))
+        if (unit := split_header(self.layout.label(name))[1] or below) and re.search(
+            _OTHER_SCALE, unit.replace("_", " ")
+        ):
             message = "this unit is not converted; give the figures in tonnes, kilometres and whole units of money"
             self.faults.add(self.sheet.fault(message, self.layout.header.number, self.layout.label(name)))
         for position, cell in enumerate(self.cells(name)):

@@ -78,7 +78,7 @@ def _mend(grid: list[list[Any]], survey: Survey) -> None:
 
 def _open_xls(content: bytes) -> tuple[list[str], _RowsOf]:
     """xlrd reads the old format, because it tells errors and percentages apart, and keeps no empty rectangle."""
-    import xlrd
+    import xlrd  # type: ignore[import-untyped, unused-ignore]
 
     book = xlrd.open_workbook(
         file_contents=content, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
