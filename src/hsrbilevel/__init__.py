@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from hsrbilevel.version import __version__
 
 if TYPE_CHECKING:
+    from hsrbilevel.batch.many import solve_many
+    from hsrbilevel.batch.saved import load_batch
     from hsrbilevel.evaluation import evaluate, profits
     from hsrbilevel.io.case_reader import load_case
     from hsrbilevel.io.plan_files import load_plan
@@ -31,10 +33,12 @@ _HOMES = {
     "Stations": "model.parts",
     "Table": "model.table",
     "evaluate": "evaluation",
+    "load_batch": "batch.saved",
     "load_case": "io.case_reader",
     "load_plan": "io.plan_files",
     "load_result": "io.result_reader",
     "profits": "evaluation",
+    "solve_many": "batch.many",
 }
 
 __all__ = [
@@ -51,10 +55,12 @@ __all__ = [
     "Table",
     "__version__",
     "evaluate",
+    "load_batch",
     "load_case",
     "load_plan",
     "load_result",
     "profits",
+    "solve_many",
 ]
 
 

@@ -54,9 +54,9 @@ class Tally:
 
     def _pattern(self, service: dict[str, Any]) -> str:
         """Patterns made by rule are numbered anew in every plan, so the batch knows them by their stops."""
-        if "stops" not in service:
+        if not self.case.makes_patterns:
             return str(service["pattern"])
-        return self._labels.setdefault(join_names(service["stops"]), f"S{len(self._labels) + 1}")
+        return self._labels.setdefault(join_names(service.get("stops", ())), f"S{len(self._labels) + 1}")
 
     def spread(self) -> dict[str, dict[str, float] | None]:
         """The mean, standard deviation and percentiles of `profit` and of `trains`; None where there is no plan."""

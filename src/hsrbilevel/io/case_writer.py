@@ -97,11 +97,11 @@ def case_tables(case: Case) -> dict[str, list[tuple[Any, ...]]]:
         "stations": _station_rows(case),
         "periods": [COLUMNS["periods"], *zip(*period_values, periods.travel_protection, strict=True)],
         "protection": [COLUMNS["protection"], *map(astuple, case.protection)],
-        "demand_t": _matrix_rows(case, case.demand + case.demand_set_aside),
-        "arc_capacity_kg": _matrix_rows(case, case.arc_capacity_kg),
+        "demand_t": matrix_rows(case, case.demand + case.demand_set_aside),
+        "arc_capacity_kg": matrix_rows(case, case.arc_capacity_kg),
     }
     if case.quota_pct is not None:
-        tables["quota_pct"] = _matrix_rows(case, case.quota_pct)
+        tables["quota_pct"] = matrix_rows(case, case.quota_pct)
     if case.pattern_rule is None:
         tables["patterns"] = _pattern_rows(case)
     if case.services:
@@ -130,7 +130,7 @@ def _pattern_rows(case: Case) -> list[tuple[Any, ...]]:
     return [header + case.stations.names, *zip(*values, *patterns.stops.T.astype(int).tolist(), strict=True)]
 
 
-def _matrix_rows(case: Case, values: Floats) -> list[tuple[Any, ...]]:
+def matrix_rows(case: Case, values: Floats) -> list[tuple[Any, ...]]:
     names = case.stations.names
     cells = np.where(np.tri(len(names), dtype=bool) & (values == 0), np.nan, values).tolist()
     return [("origin", *names), *((name, *row) for name, row in zip(names, cells, strict=True))]

@@ -1,0 +1,93 @@
+"""What `batch` prints at its end."""
+
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from rich.cells import cell_len
+
+from hsrbilevel.batch import layout
+from hsrbilevel.batch.running import Outcome
+from hsrbilevel.batch.tally import Tally
+from hsrbilevel.cli import terminal
+from hsrbilevel.io.name_lists import split_names
+from hsrbilevel.model.phrases import counted
+from hsrbilevel.version import __version__
+
+MOST_SERVICES_SHOWN = 15
+MOST_MESSAGE_CHARACTERS = 300
+_STATISTICS = {"min": "least", "p05": "5%", "median": "median", "mean": "mean", "p95": "95%", "max": "most"}
+
+
+def summary_json(outcome: Outcome, folder: Path) -> dict[str, Any]:
+    tally, services = outcome.tally, outcome.tally.services()
+    chosen = [dict(zip(services, row, strict=True)) for row in services.rows()]
+    return {
+        "format": layout.BATCH_FORMAT,
+        "version": __version__,
+        "case": tally.case.name,
+        "settings": outcome.settings,
+        "folder": str(folder),
+        "scenarios": outcome.count.total,
+        "solved": outcome.count.solved,
+        "reused": outcome.count.reused,
+        "interrupted": outcome.interrupted,
+        "statuses": dict(tally.statuses),
+        **tally.spread(),
+        "services": [service | {"stops": split_names(service["stops"])} for service in chosen],
+    }
+
+
+def say_summary(outcome: Outcome, folder: Path) -> None:
+    tally = outcome.tally
+    statuses = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
+    terminal.say(f"{tally.case.name}, {counted(outcome.count.total, 'scenario')}: {statuses}.")
+    if tally.with_plan:
+        _say_spread(tally)
+        _say_services(tally)
+    _say_failures(tally)
+    terminal.say(f"\nEvery scenario is in {folder / layout.SUMMARY}, and its plan in {folder / layout.PLANS}.")
+
+
+def _say_spread(tally: Tally) -> None:
+    rows = [["", *_STATISTICS.values(), "std dev"]]
+    formats = {"profit": (f"Profit, {tally.case.currency}", ",.0f"), "trains": ("Trains", ",.1f")}
+    for measure, spread in tally.spread().items():
+        label, style = formats[measure]
+        rows += [[label, *(format(spread[key], style) for key in (*_STATISTICS, "std"))]] if spread else []
+    terminal.say(f"\nOver {counted(tally.with_plan, 'scenario')} with a plan:")
+    _say_table(rows, text_columns=1)
+
+
+def _say_services(tally: Tally) -> None:
+    services, periods = tally.services(), tally.case.periods
+    starts = dict(zip(periods.ids, periods.starts, strict=True))
+    rows = [["period", "leaves", "pattern", "stops", "chosen in", "mean trains"]]
+    for period, pattern, stops, _, share, trains in islice(services.rows(), MOST_SERVICES_SHOWN):
+        rows.append([period, starts[period], pattern, str(len(split_names(stops))), f"{share:.1%}", f"{trains:.1f}"])
+    if services.height:
+        terminal.say("\nHow often each service is chosen:")
+        _say_table(rows, text_columns=3)
+    if services.height > MOST_SERVICES_SHOWN:
+        terminal.say(f"  and {services.height - MOST_SERVICES_SHOWN:,} more in {layout.SERVICE_CHOICE}")
+
+
+def _say_failures(tally: Tally) -> None:
+    if tally.first_failures:
+        terminal.say("\nWithout a plan:")
+    for record in tally.first_failures:
+        cause = record.message[:MOST_MESSAGE_CHARACTERS] + "…" * (len(record.message) > MOST_MESSAGE_CHARACTERS)
+        terminal.say(f"  {record.scenario} ({record.status}): {cause}".replace("\n", "\\n"))
+    failures = tally.statuses.total() - tally.statuses["pending"] - tally.with_plan
+    if failures > len(tally.first_failures):
+        terminal.say(f"  and {failures - len(tally.first_failures):,} more")
+
+
+def _say_table(rows: Sequence[Sequence[str]], text_columns: int) -> None:
+    """Text stands to the left of its column, and numbers to the right."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [cell + gaps[at] if at < text_columns else gaps[at] + cell for at, cell in enumerate(row)]
+        terminal.say("  " + "  ".join(cells))
