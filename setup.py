@@ -41,7 +41,7 @@ def extension(source: str, name: str, flags: list[str]) -> list[Extension]:
 
 modules = extension("processor", "processor", [])
 for build, flags in BUILDS.items():
-    for source in ("valuation",):
+    for source in ("annealer", "valuation"):
         modules += extension(source, f"{source}_{build}", flags)
 
 setup(ext_modules=modules, options={"build_ext": {"parallel": os.cpu_count()}})

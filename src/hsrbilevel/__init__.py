@@ -16,51 +16,64 @@ if TYPE_CHECKING:
     from hsrbilevel.model.errors import InputError
     from hsrbilevel.model.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
     from hsrbilevel.model.plan import Plan
+    from hsrbilevel.model.progress import Interrupted, Progress
     from hsrbilevel.model.result import Result
     from hsrbilevel.model.table import Table
+    from hsrbilevel.robust import solve_robust
+    from hsrbilevel.solver import check, solve
 
 # Names load on first use, so that the command line can settle NumPy's threads before NumPy starts.
 _HOMES = {
     "Case": "model.case",
     "InputError": "model.errors",
+    "Interrupted": "model.progress",
     "PatternRule": "model.parts",
     "Patterns": "model.parts",
     "Periods": "model.parts",
     "Plan": "model.plan",
+    "Progress": "model.progress",
     "Protection": "model.parts",
     "Result": "model.result",
     "ServiceTerms": "model.parts",
     "Stations": "model.parts",
     "Table": "model.table",
+    "check": "solver",
     "evaluate": "evaluation",
     "load_batch": "batch.saved",
     "load_case": "io.case_reader",
     "load_plan": "io.plan_files",
     "load_result": "io.result_reader",
     "profits": "evaluation",
+    "solve": "solver",
     "solve_many": "batch.many",
+    "solve_robust": "robust",
 }
 
 __all__ = [
     "Case",
     "InputError",
+    "Interrupted",
     "PatternRule",
     "Patterns",
     "Periods",
     "Plan",
+    "Progress",
     "Protection",
     "Result",
     "ServiceTerms",
     "Stations",
     "Table",
     "__version__",
+    "check",
     "evaluate",
     "load_batch",
     "load_case",
     "load_plan",
     "load_result",
     "profits",
+    "solve",
     "solve_many",
+    "solve_robust",
 ]
 
 

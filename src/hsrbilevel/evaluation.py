@@ -16,7 +16,7 @@ from hsrbilevel.model.case import Case
 from hsrbilevel.model.constraints import SLACK, violations
 from hsrbilevel.model.frozen import Floats, Ints
 from hsrbilevel.model.plan import Plan, listing_patterns_of, plan_on, train_counts
-from hsrbilevel.model.result import Result, Violation
+from hsrbilevel.model.result import Remark, Result, Violation
 from hsrbilevel.workers import Workers
 
 MOST_ITERATIONS = 10_000_000
@@ -90,9 +90,20 @@ def profits(
 
 
 def appraise(
-    case: Case, plan: Plan, capacity: str, formulation: str, method: Method, workers: Workers, fewest: int = 0
+    case: Case,
+    plan: Plan,
+    capacity: str,
+    formulation: str,
+    method: Method,
+    workers: Workers,
+    fewest: int = 0,
+    robust: tuple[Floats, float] | None = None,
 ) -> Result:
-    """The result of one plan, without settings. `fewest` is a proven least number of trains, if one is known."""
+    """The result of one plan, without settings.
+
+    `fewest` is a proven least number of trains, if one is known. `robust` gives the scenarios that the plan must
+    carry, and its mean profit in them.
+    """
     listing, trains = listing_patterns_of(case, plan), plan.trains
     broken = list(violations(listing, trains, capacity))
     if capacity == "shared-hold":
@@ -112,19 +123,20 @@ def appraise(
     )
     if loads is None:
         return replace(result, status="infeasible", warnings=("The plan cannot carry the freight: it has no profit.",))
-    remarks = []
+    demands, revenue = (case.demand[None], loads.revenue) if robust is None else (robust[0], robust[1] + cost)
+    remarks: list[Remark] = []
     if not broken:
-        remarks += plan_remarks.what_forces_trains(listing, trains, capacity, case.demand, fewest)
-        remarks += plan_remarks.tight_limits(listing, trains, capacity, case.demand)
+        remarks += plan_remarks.what_forces_trains(listing, trains, capacity, demands, fewest)
+        remarks += plan_remarks.tight_limits(listing, trains, capacity, demands.max(axis=0))
         remarks += plan_remarks.full_holds(loads) if capacity == "shared-hold" else []
     unfinished = f"The equilibrium stopped unconverged, after {loads.equilibrium.iterations:,} iterations."
     return replace(
         result,
-        revenue=loads.revenue,
+        revenue=revenue,
         load_factor=loads.load_factor,
-        break_even=cost / loads.revenue if loads.revenue > 0 else None,
+        break_even=cost / revenue if revenue > 0 else None,
         overloads=tuple(plan_remarks.overloads(loads, capacity)),
-        explanations=(*remarks, *plan_remarks.break_even(case, loads.revenue, cost)),
+        explanations=(*remarks, *plan_remarks.break_even(case, revenue, cost)),
         warnings=() if loads.equilibrium.converged else (unfinished,),
         equilibrium=loads.equilibrium,
         evaluations=1,

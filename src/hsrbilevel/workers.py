@@ -7,6 +7,8 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from hsrbilevel.model.frozen import Ints
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -16,9 +18,11 @@ POLL_SECONDS = 0.1
 class Workers:
     """Threads that live as long as the `with` block. Kernels read `halt`, and return early once it is set."""
 
-    def __init__(self, threads: int, time_limit: float | None = None) -> None:
+    def __init__(self, threads: int, time_limit: float | None = None, within: "Workers | None" = None) -> None:
+        """Workers `within` others, for one of their tasks, stop when those do."""
         self.threads = threads
-        self.halt = np.zeros(1, dtype=np.int64)
+        self.halt: Ints = np.zeros(1, dtype=np.int64) if within is None else within.halt
+        self._within = within
         self.stop_reason: str | None = None
         self.started = time.perf_counter()
         self._deadline = np.inf if time_limit is None else self.started + time_limit
@@ -28,7 +32,8 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.halt[0] = 1
+        if self._within is None:
+            self.halt[0] = 1
         self._pool.shutdown(cancel_futures=True)
 
     @property
@@ -43,6 +48,8 @@ class Workers:
     def stopped(self) -> bool:
         if not self.seconds_left:
             self.stop("time-limit")
+        if self._within is not None and self._within.stop_reason is not None:
+            self.stop(self._within.stop_reason)
         return self.stop_reason is not None
 
     def stop(self, reason: str) -> None:

@@ -17,6 +17,7 @@ BUILD = "avx2" if not _wants_portable and has_avx2() and find_spec(f"{__name__}.
 if TYPE_CHECKING:
     from hsrbilevel._core import annealer, valuation
 else:
+    annealer = import_module(f"{__name__}.annealer_{BUILD}")
     valuation = import_module(f"{__name__}.valuation_{BUILD}")
 
 __all__ = ["BUILD", "annealer", "valuation"]

@@ -25,6 +25,10 @@ cdef inline Stops joined(Stops one, Stops other) noexcept nogil:
     return Stops(one.low | other.low, one.high | other.high)
 
 
+cdef inline Stops common(Stops one, Stops other) noexcept nogil:
+    return Stops(one.low & other.low, one.high & other.high)
+
+
 cdef inline Stops without(Stops one, Stops other) noexcept nogil:
     return Stops(one.low & ~other.low, one.high & ~other.high)
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from hsrbilevel.assignment.loads import Loads
 from hsrbilevel.model.case import Case
-from hsrbilevel.model.constraints import crossing_tonnes, needed_space, offered_space, stops_made
+from hsrbilevel.model.constraints import SLACK, crossing_tonnes, needed_space, offered_space, stops_made
 from hsrbilevel.model.frozen import Floats, Ints
 from hsrbilevel.model.phrases import amount, counted, listed, pair_name, service_name
 from hsrbilevel.model.result import Remark
+from hsrbilevel.model.table import Table
 
 OVERLOAD_TOLERANCE = 1e-6
 
@@ -47,16 +48,16 @@ def _worst_first(used: Floats) -> Ints:
     return order[used[order] > 1 + OVERLOAD_TOLERANCE]
 
 
-def what_forces_trains(case: Case, trains: Ints, capacity: str, demand: Floats, fewest: int = 0) -> Iterator[Remark]:
+def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats, fewest: int) -> Iterator[Remark]:
     """`fewest` is a proven least number of trains, where one is known."""
     running, hold = int(trains.sum()), case.hold_t.max()
     if capacity == "shared-hold":
-        crossing = crossing_tonnes(demand)
+        crossing = np.max([crossing_tonnes(demand) for demand in demands], axis=0)
         section = crossing.argmax()
-        forced = int(np.ceil(crossing[section] / hold / (1 + 1e-9)))
+        forced = int(np.ceil(crossing[section] / hold / (1 + SLACK)))
         cause = f"{amount(crossing[section])} t cross the section {pair_name(case, section, section + 1)}, which takes"
     else:
-        needed = np.ceil(needed_space(case, capacity, demand) / hold)
+        needed = np.ceil(needed_space(case, capacity, demands.max(axis=0)) / hold)
         forced = int(needed.max())
         pairs = [pair_name(case, *pair) for pair in np.argwhere(needed == forced)]
         cause = f"Within its quota, {pairs[0]} needs" if len(pairs) == 1 else f"Within their quotas, {listed(pairs)} need"
@@ -96,6 +97,19 @@ def full_holds(loads: Loads) -> Iterator[Remark]:
     if full.any():
         names = [pair_name(loads.case, section, section + 1) for section in np.flatnonzero(full)]
         yield Remark("tight", f"Sections on which a train is full: {listed(names)}.")
+
+
+def spread_of(case: Case, scenarios: Table) -> Iterator[Remark]:
+    """What a robust plan earns at worst, and what it gives up."""
+    worst, given_up = scenarios["profit"].argmin(), scenarios["given_up"]
+    earned = f"{scenarios['profit'][worst]:,.2f} {case.currency}"
+    yield Remark("worst-case", f"The worst case is scenario {scenarios['scenario'][worst]}, with {earned}.")
+    if not np.isnan(given_up).any():
+        yield Remark(
+            "given-up",
+            f"Against a plan for each scenario alone, it gives up {given_up.mean():,.2f} {case.currency} on average, "
+            f"and most in scenario {scenarios['scenario'][given_up.argmax()]}: {given_up.max():,.2f}.",
+        )
 
 
 def break_even(case: Case, revenue: float, cost: float) -> Iterator[Remark]:

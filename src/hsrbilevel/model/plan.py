@@ -1,5 +1,6 @@
 """How many trains of each pattern leave in each period."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hsrbilevel.model.case import Case
 from hsrbilevel.model.errors import Fault, InputError
-from hsrbilevel.model.frozen import Frozen, Ints, read_only
+from hsrbilevel.model.frozen import Bools, Frozen, Ints, read_only
 from hsrbilevel.model.limits import MAX_TRAINS
 from hsrbilevel.model.parts import Patterns
 
@@ -106,3 +107,34 @@ def _check_own_patterns(case: Case, patterns: Patterns) -> None:
     ]
     if faults:
         raise InputError(faults)
+
+
+def plan_of_trains(case: Case, periods: Ints, stops: Bools) -> Plan:
+    """For a case that makes its patterns: the plan with a train for each period and row of stops."""
+    assert case.pattern_rule is not None
+    if not len(periods):
+        return Plan(case, np.zeros(case.shape, dtype=np.int64))
+    # Patterns are numbered by size and then in order, as a rule lists them.
+    keys, pattern = np.unique(np.column_stack([stops.sum(axis=1), ~stops]), axis=0, return_inverse=True)
+    trains = np.zeros((len(case.periods), len(keys)), dtype=np.int64)
+    np.add.at(trains, (periods, pattern.ravel()), 1)
+    return Plan(case, trains, case.pattern_rule.priced(keys[:, 1:] == 0))
+
+
+def plan_from_list(case: Case, services: Sequence[Mapping[str, Any]]) -> Plan:
+    """The plan that `Plan.to_list` gave."""
+    try:
+        patterns = None
+        if case.pattern_rule and case.makes_patterns and services:
+            names = case.stations.names
+            stops = {each["pattern"]: [names.index(stop) for stop in each["stops"]] for each in services}
+            stopping = np.array([np.isin(np.arange(len(names)), own) for own in stops.values()])
+            patterns = case.pattern_rule.priced(stopping, list(stops))
+        ids = (patterns or case.patterns).ids
+        trains = np.zeros((len(case.periods), len(ids)))
+        for each in services:
+            trains[case.periods.ids.index(each["period"]), ids.index(each["pattern"])] += each["trains"]
+    except (KeyError, ValueError, TypeError):
+        expected = "expected a period, a pattern and trains for each service, all of this case"
+        raise InputError(Fault(expected + ", and its stops" * case.makes_patterns, "plan")) from None
+    return Plan(case, trains, patterns)

@@ -32,6 +32,8 @@ TABLE_COLUMNS: dict[str, dict[str, type]] = {
     },
     "history": {"generation": int, "evaluations": int, "best_profit": float, "mean_profit": float},
     "convergence": {"iteration": int, "relative_gap": float, "step": float},
+    # After `solve_robust`: the plan's profit in each scenario, and what a plan for that scenario alone earns more.
+    "scenarios": {"scenario": str, "profit": float, "best_alone": float, "given_up": float},
 }
 
 
@@ -91,6 +93,7 @@ class Result(Frozen):
     arcs: Table = field(default_factory=lambda: empty_table("arcs"))
     history: Table = field(default_factory=lambda: empty_table("history"))
     convergence: Table = field(default_factory=lambda: empty_table("convergence"))
+    scenarios: Table = field(default_factory=lambda: empty_table("scenarios"))
     version: str = __version__
 
     def __repr__(self) -> str:
@@ -114,6 +117,10 @@ class Result(Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
+        scenarios = [
+            {column: None if value != value else value for column, value in zip(self.scenarios, row, strict=True)}
+            for row in self.scenarios.rows()
+        ]
         return {
             "format": RESULT_FORMAT,
             "version": self.version,
@@ -137,7 +144,7 @@ class Result(Frozen):
             "stop_reason": self.stop_reason,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
-        }
+        } | ({"scenarios": scenarios} if scenarios else {})
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result and its case into a folder that `load_result` opens."""

@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard src/hsrbilevel/_core/*.pyx src/hsrbilevel/_core/*.pxd src/hsrbilevel/_core/*.h)
+# The tests whose outcome depends on how the kernels were built.
+KERNEL_TESTS := tests/assignment tests/search
+
+.PHONY: run test test-portable test-checked test-install lint bench bench-quick clean
+
+run: $(VENV)/built
+	$(BIN)/hsrbilevel solve
+
+test: $(VENV)/extra-test
+	$(BIN)/pytest -q -n auto
+
+test-portable: $(VENV)/extra-test
+	HSRBILEVEL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) -m "not long"
+
+# A copy of the package with bounds checks on. The sanitiser must load before Python; this needs GCC on Linux.
+test-checked: $(VENV)/extra-test
+	HSRBILEVEL_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib --build-temp build/checked/temp
+	PYTHONPATH=build/checked/lib ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	$(BIN)/pytest -q -n auto $(KERNEL_TESTS) -m "not long"
+
+# From the sdist to a wheel, and from the wheel into a clean environment outside the checkout.
+test-install: $(VENV)/extra-test
+	$(BIN)/python tests/check_install.py
+
+lint: $(VENV)/extra-lint $(VENV)/extra-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint src/hsrbilevel/_core
+	$(BIN)/mypy
+
+bench: $(VENV)/extra-bench
+	$(BIN)/python -m benchmarks
+
+bench-quick: $(VENV)/extra-bench
+	$(BIN)/python -m benchmarks --quick
+
+clean:
+	rm -rf build dist src/*.egg-info src/hsrbilevel/_core/*.so $(VENV)/built $(VENV)/extra-*
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: $(KERNELS) setup.py pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.1"
+	$(BIN)/pip install -q --no-build-isolation -e .
+	touch $@
+
+# Only an extra's requirements: asking pip for .[extra] would compile the kernels again.
+$(VENV)/extra-%: $(VENV)/built
+	$(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
+	print(*(need for extra in ('$*', 'report', 'cluster') for need in extras[extra] if 'hsrbilevel' not in need), sep='\n')" > $@.txt
+	$(BIN)/pip install -q -r $@.txt
+	mv $@.txt $@

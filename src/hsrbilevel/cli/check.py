@@ -1,0 +1,42 @@
+"""hsrbilevel check"""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from
+from hsrbilevel.cli.delivery import deliver, watched
+from hsrbilevel.cli.solve_options import add_model_options
+from hsrbilevel.cli.summary import findings
+from hsrbilevel.model.phrases import amount, counted, listed
+from hsrbilevel.model.result import Result
+from hsrbilevel.solver import check
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser, formulation=False)
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up by then")
+    add_case_arguments(parser, optional=True)
+    add_output_options(parser)
+    parser.set_defaults(out=None)
+
+
+def run(args: argparse.Namespace) -> int:
+    case = case_from(args)
+    result = watched(args, lambda _: check(case, capacity=args.capacity, time_limit=args.time_limit))
+    return deliver(args, result, _lines)
+
+
+def _lines(result: Result) -> Iterator[str]:
+    case, rule = result.case, result.settings["capacity"]
+    patterns = "patterns by rule" if case.makes_patterns else counted(len(case.patterns), "pattern")
+    sizes = f"{len(case.stations)} stations, {counted(len(case.periods), 'period')}, {patterns}"
+    yield f"{case.name} is a valid case: {sizes}, {amount(case.demand.sum())} t a day."
+    if case.assumptions:
+        yield f"It marks {counted(len(case.assumptions), 'assumption')}: {listed(case.assumptions, 4)}"
+    if result.plan is not None:
+        cost = f"{result.cost:,.0f} {case.currency}"
+        yield f"Under {rule} it has a feasible plan: one runs {counted(result.trains or 0, 'train')}, for {cost}."
+    elif result.status == "infeasible":
+        yield f"Under {rule} no plan is feasible."
+    yield from findings(replace(result, overloads=()))

@@ -1,0 +1,23 @@
+"""hsrbilevel robust"""
+
+import argparse
+
+from hsrbilevel.cli.case_options import add_case_arguments, case_from, reading_options
+from hsrbilevel.cli.delivery import add_result_options, check_out, deliver, watched
+from hsrbilevel.cli.solve_options import add_solve_options, solve_options
+from hsrbilevel.robust import solve_robust
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_solve_options(parser, genetic=False)
+    add_case_arguments(parser, demand=False)
+    forms = "a folder of demand files, a workbook with a sheet each, or one table scenario,origin,destination,tonnes"
+    parser.add_argument("scenarios", metavar="SCENARIOS", help=forms)
+    add_result_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    case = case_from(args)
+    options = solve_options(args, case) | reading_options(args)
+    check_out(args)
+    return deliver(args, watched(args, lambda show: solve_robust(case, args.scenarios, callback=show, **options)))

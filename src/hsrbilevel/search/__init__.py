@@ -1,0 +1,1 @@
+"""The upper level: finding plans, and bounding what any plan can earn."""

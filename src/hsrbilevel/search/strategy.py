@@ -1,0 +1,81 @@
+"""The course of a search: a first plan and a bound, then the method asked for, then a tighter bound."""
+
+import numpy as np
+
+from hsrbilevel.assignment.equilibrium import EXACT
+from hsrbilevel.model.plan import Plan
+from hsrbilevel.model.settings import Settings
+from hsrbilevel.search import hybrid, listing
+from hsrbilevel.search.bound import tiered_bound, top_tariff_bound
+from hsrbilevel.search.cheapest import cheapest_plan, fewest_trains, nearest_plan
+from hsrbilevel.search.genetic import evolve
+from hsrbilevel.search.master import Master
+from hsrbilevel.search.problem import Problem
+from hsrbilevel.search.run import Run
+from hsrbilevel.workers import Workers
+
+FEW_SCENARIOS = 3
+
+
+def search(
+    master: Master, settings: Settings, run: Run, start: Plan | None, effort: float = 1.0, tighten_bound: bool = True
+) -> None:
+    problem, workers = master.problem, run.workers
+    starts = [start] if start is not None and _take_start(master, settings, run, start) else []
+    run.report("finding a first plan", 0)
+    cheapest = cheapest_plan(master, workers)
+    if cheapest.least_cost == np.inf and not starts:
+        run.stop_reason = "infeasible"
+        return
+    # The literal formulation bills a tonne more than once, which the bounds do not allow for.
+    has_bound = settings.formulation != "literal"
+    if has_bound:
+        run.lower_bound_to(top_tariff_bound(problem, max(cheapest.least_cost, 0)))
+    if cheapest.plan is not None:
+        run.fallback = cheapest.plan
+        if start is not None and not starts:
+            starts = [nearest_plan(problem, start, cheapest.plan, workers)]
+            run.warnings.append("The starting plan is not feasible, so the search began from a repaired one.")
+    random = np.random.default_rng(settings.seed)
+    if settings.genetics:
+        evolve(problem, starts, run, random, settings.genetics, settings.formulation)
+        if not run.records and run.fallback is not None and not workers.stopped:
+            run.warnings.append("The genetic algorithm met no feasible plan: this one is the integer programme's.")
+    elif listing.few_enough(problem):
+        listing.list_plans(problem, run)
+    elif starts := starts + [cheapest.plan] * (cheapest.plan is not None):
+        if len(problem.demands) > FEW_SCENARIOS:
+            _improve_on_mean_demand(problem, starts, run, random)
+        else:
+            hybrid.improve(problem, starts, run, random, effort)
+    if tighten_bound and run.report("bounding", 1):
+        run.fewest_trains = fewest_trains(master, workers)
+        if has_bound and run.stop_reason not in ("listed", "bound-reached"):
+            run.lower_bound_to(tiered_bound(problem, cheapest.least_cost, workers))
+
+
+def _improve_on_mean_demand(problem: Problem, starts: list[Plan], run: Run, random: np.random.Generator) -> None:
+    """Search where a plan takes one equilibrium, then polish the outcome where it takes one for each scenario."""
+    sketch = Run(run.workers, lambda progress: not run.report("searching", progress.done / 4))
+    hybrid.improve(problem, starts, sketch, random, demands=problem.mean_demand[None])
+    run.evaluations += sketch.evaluations
+    best = next((plan for plan in sketch.best_first() if problem.admits(plan, run.workers)), None)
+    # Under shared-hold the sketch knows too little of what fits, and may have strayed.
+    is_close = best is not None and best is next(sketch.best_first())
+    starts = starts if best is None else [best] if is_close else [best, *starts]
+    with run.part_of_progress(0.25, 1):
+        effort = max(FEW_SCENARIOS / len(problem.demands), 0.05 if is_close else 0.3)
+        hybrid.improve(problem, starts, run, random, effort, warmth=0.1 if is_close else 1)
+
+
+def _take_start(master: Master, settings: Settings, run: Run, start: Plan) -> bool:
+    """Value a feasible start whatever the time limit, so that the result is never worse."""
+    with Workers(1) as workers:
+        is_feasible = master.problem.admits(start, workers)
+        if is_feasible:
+            listed = master.problem.listing_patterns_of(start)
+            profit = float(listed.profits(start.trains[None], EXACT, workers, settings.formulation).mean())
+            run.start = profit, start
+            run.offer(start, profit)
+        workers.raise_if_interrupted()
+    return is_feasible
