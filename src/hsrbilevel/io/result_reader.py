@@ -34,10 +34,7 @@ _KIND_NAMES = {str: "text", int: "a whole number", float: "a number", bool: "tru
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """Open a folder that `Result.save` or `--out` wrote. Raises InputError if it is damaged or of a newer format."""
-    path = as_path(folder)
-    path = path.parent if path.name == SUMMARY and os.path.isfile(path) else path  # noqa: PTH113  (never raises)
-    if not os.path.isfile(path / SUMMARY):  # noqa: PTH113
-        raise InputError(Fault(f"is not a saved result, which is a folder with {SUMMARY}; --out writes one", str(path)))
+    path = result_folder(folder)
     summary = _Entries(read_summary(path), str(path / SUMMARY))
     if (status := summary.get("status", str)) not in get_args(Status):
         raise summary.error("status", f"expected {' or '.join(get_args(Status))}")
@@ -70,6 +67,15 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         **figures,
         **saved_tables,
     )
+
+
+def result_folder(folder: str | os.PathLike[str]) -> Path:
+    """The folder of a saved result, which may also be named by its result.json."""
+    path = as_path(folder)
+    path = path.parent if path.name == SUMMARY and os.path.isfile(path) else path  # noqa: PTH113  (never raises)
+    if not os.path.isfile(path / SUMMARY):  # noqa: PTH113
+        raise InputError(Fault(f"is not a saved result, which is a folder with {SUMMARY}; --out writes one", str(path)))
+    return path
 
 
 class _Entries:

@@ -1,0 +1,179 @@
+"""Where the freight goes: the paper's Figures 13 and 18 to 20, and each train's load."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hsrbilevel.model.case import Case
+from hsrbilevel.model.constraints import crossing_tonnes
+from hsrbilevel.model.errors import InputError
+from hsrbilevel.model.frozen import Bools, Floats
+from hsrbilevel.model.names import name_key, station_positions, unknown_name
+from hsrbilevel.model.phrases import amount, pair_name
+from hsrbilevel.report.chart import (
+    AMBER,
+    BLUE,
+    FAINT,
+    MUTED,
+    PALE_BLUE,
+    Chart,
+    Exhibit,
+    Names,
+    chart_with_names,
+    line_key,
+)
+from hsrbilevel.report.lettering import brief, fitted
+from hsrbilevel.report.services import Services, period_names
+from hsrbilevel.report.shading import (
+    LIMIT_TOLERANCE,
+    Cells,
+    row_height,
+    scale_of_amounts,
+    scale_of_limit,
+    shade,
+    shaded_table,
+)
+
+Pair = tuple[int, int]
+
+_NOT_UNIQUE = " The trains' loads are unique, but their split by pair is not: this is one of the equally good splits."
+
+
+def named_pairs(case: Case, pairs: Sequence[tuple[str, str]]) -> list[Pair]:
+    positions, found = station_positions(case.stations), []
+    for pair in pairs:
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(f"pairs: expected (origin, destination), found {pair!r}")
+        for name in map(str, pair):
+            if name_key(name) not in positions:
+                raise InputError(unknown_name("station", name, case.stations.names))
+        origin, destination = (positions[name_key(str(name))] for name in pair)
+        if not case.demand[origin, destination]:
+            raise InputError(f"{pair_name(case, origin, destination)} has no freight in this result")
+        found.append((origin, destination))
+    return found
+
+
+def telling_pairs(services: Services) -> list[Pair]:
+    """As in the paper, one pair that most trains serve and one that fewer do: the largest of each, by tonne-km."""
+    case = services.case
+    work = case.demand * case.distance
+    choice = services.stops.T.astype(np.int64) @ services.stops
+    is_widest = choice == choice[work > 0].max(initial=0)
+    fewer = ~is_widest & (choice > 1)
+    kinds = (work * is_widest, work * (fewer if (work * fewer).any() else ~is_widest))
+    return [divmod(int(kind.argmax()), len(work)) for kind in kinds if kind.any()]
+
+
+def flows_by_pair(case: Case, *, carried: bool) -> Exhibit:
+    tonnes, names = case.demand[:-1, 1:], case.stations.names
+    figure = shaded_table(tonnes, Names(names[:-1], "From"), Names(names[1:], "To"), scale_of_amounts(tonnes, " t"))
+    caption = f"Tonnes a day, {amount(tonnes.sum())} in all." + " All demand is carried." * carried
+    return Exhibit("flows_by_pair", "Freight by pair", caption, figure)
+
+
+def freight_by_section(case: Case) -> Exhibit:
+    stations = Names(case.stations.names)
+    chart = chart_with_names(stations, Names([]))
+    axes = chart.panel(125)
+    axes.stairs(crossing_tonnes(case.demand), np.arange(len(stations)), fill=True, color=PALE_BLUE, linewidth=0)
+    chart.numbers_beside(axes, "Tonnes a day")
+    chart.names_below(axes, stations)
+    caption = f"The demand that crosses each section. The largest train holds {amount(case.hold_t.max())} t."
+    return Exhibit("freight_by_section", "Freight along the line", caption, chart.finished())
+
+
+def flows_by_service(services: Services) -> Exhibit:
+    tonnes, patterns = services.by_pattern_and_period(services.loaded)
+    figure = shaded_table(tonnes, patterns, period_names(services.case), scale_of_amounts(tonnes, " t"))
+    caption = "The tonnes that each service takes on, over all its trains and stops."
+    return Exhibit("flows_by_service", "Freight by period and pattern", caption, figure)
+
+
+def train_loads(services: Services) -> Exhibit:
+    shown, stations = services.shown, Names(services.case.stations.names)
+    row, station = np.nonzero(services.stops[shown])
+    is_leg = row[:-1] == row[1:]
+    row, start, end = row[:-1][is_leg], station[:-1][is_leg], station[1:][is_leg]
+    service = shown[row]
+    tonnes = services.aboard[service, start]
+    texts = [brief(round(each, 2)) for each in tonnes / services.trains[service]]
+    cells = Cells(row.astype(float), start.astype(float), end.astype(float), tonnes / services.space[service], texts)
+    scale, height = scale_of_limit("hold"), row_height(len(shown))
+    chart = chart_with_names(stations, services.row_names, scale.keys(cells.value))
+    axes = chart.panel(height * len(shown))
+    shade(axes, cells, scale, chart.panel_width / len(stations), height)
+    chart.names_beside(axes, services.row_names, flush_left=True)
+    chart.names_below(axes, stations)
+    axes.vlines(np.arange(len(stations)), -0.5, len(shown) - 0.5, color=FAINT, linewidth=0.8, zorder=0)
+    axes.plot(np.arange(len(stations)), np.full(len(stations), len(shown) - 0.5), "|", color=MUTED, ms=4, clip_on=False)
+    caption = "Tonnes on each train of a service from one stop to the next, shaded by the share of its hold."
+    return Exhibit("loads", "Each train's load along the line", caption + services.shown_remark, chart.finished())
+
+
+def pair_flows(services: Services, pairs: Sequence[Pair]) -> Exhibit:
+    chart, periods = Chart(), period_names(services.case)
+    for pair in pairs:
+        axes = chart.panel(80, _pair_title(services.case, pair))
+        tonnes = np.bincount(services.period, services.pair_tonnes(*pair), len(periods))
+        axes.bar(np.flatnonzero(tonnes), tonnes[tonnes != 0], 0.7, color=BLUE, linewidth=0)
+        chart.numbers_beside(axes, "Tonnes")
+        chart.names_below(axes, periods)
+    caption = "The periods in which a pair's freight leaves." + _NOT_UNIQUE
+    return Exhibit("pair_flows", "A pair's freight by period", caption, chart.finished())
+
+
+def pair_impedance(services: Services, pairs: Sequence[Pair]) -> Exhibit:
+    has_limits = services.result.settings.get("capacity", "daily-quota") != "daily-quota"
+    styles = {"carries the pair": (BLUE, BLUE), "serves it, but is not used": (MUTED, "white")}
+    styles |= {"is full for the pair": (AMBER, AMBER)} if has_limits else {}
+    chart = Chart(
+        [
+            line_key(label, color=edge, mfc=face, marker="o", markersize=5, ls="")
+            for label, (edge, face) in styles.items()
+        ]
+    )
+    for pair in pairs:
+        axes = chart.panel(95, _pair_title(services.case, pair))
+        serves, impedance = services.serving(*pair), services.path_impedance(*pair)
+        carries = services.pair_tonnes(*pair) > LIMIT_TOLERANCE * services.case.demand[pair]
+        full = serves & _is_full(services, pair)
+        places = _side_by_side(services, serves)
+        for (edge, face), where in zip(
+            styles.values(), (carries & ~full, serves & ~carries & ~full, full), strict=False
+        ):
+            axes.plot(places[where], impedance[where], "o", color=edge, mfc=face, markersize=5, clip_on=False)
+        if carries.any():
+            axes.axhline(impedance[carries].max(), color=PALE_BLUE, linewidth=0.8, zorder=1)
+        axes.set_ylim(0, 1.15 * impedance[serves].max(initial=0) or 1)
+        chart.numbers_beside(axes, f"{services.case.currency} per tonne")
+        chart.names_below(axes, period_names(services.case))
+    caption = "A dot for each service that serves the pair. At equilibrium, those that carry it have one impedance, "
+    caption += "and only a full one can have less." if has_limits else "and none has less."
+    return Exhibit("impedance", "A pair's impedance by period", caption, chart.finished())
+
+
+def _is_full(services: Services, pair: Pair) -> Bools:
+    """By service: whether a hard capacity rule lets it take no more of the pair."""
+    capacity, quota = services.result.settings.get("capacity"), services.case.quota_pct
+    space = services.space * (1 - LIMIT_TOLERANCE)
+    full: Bools = np.zeros(len(services), dtype=bool)
+    if capacity == "shared-hold":
+        full = services.aboard[:, pair[0] : pair[1]].max(axis=1) >= space
+    elif capacity == "train-quota" and quota is not None:
+        full = services.pair_tonnes(*pair) >= space * quota[pair] / 100
+    return full
+
+
+def _side_by_side(services: Services, drawn: Bools) -> Floats:
+    """Positions on the axis of periods, with the services of one period spread out so that each can be seen."""
+    places = services.period.astype(float)
+    for period in np.unique(services.period[drawn]):
+        together = np.flatnonzero(drawn & (services.period == period))
+        places[together] += (np.arange(len(together)) - (len(together) - 1) / 2) * min(0.24, 0.8 / len(together))
+    return places
+
+
+def _pair_title(case: Case, pair: Pair) -> str:
+    origin, destination = (fitted(case.stations.names[station]) for station in pair)
+    return f"{origin} → {destination}, {amount(case.demand[pair])} t"

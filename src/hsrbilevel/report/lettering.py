@@ -1,0 +1,50 @@
+"""Text in figures: how wide it is, how it is cut to fit, and which fonts can show it."""
+
+import re
+import unicodedata
+
+from matplotlib.font_manager import fontManager
+
+TEXT_SIZE = 8.0
+LONGEST_LABEL = 175.0
+
+_CHINESE_FONTS = (
+    *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "Hiragino Sans GB"),
+    *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimHei", "Heiti TC", "Arial Unicode MS"),
+)
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def font_families() -> list[str]:
+    """matplotlib's own font, and then those installed here that have Chinese characters."""
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(family for family in _CHINESE_FONTS if family in installed)]
+
+
+def text_width(text: str, size: float = TEXT_SIZE) -> float:
+    """In points, and a little generous. It cannot be measured, because the reader's browser chooses the font."""
+    return size * sum(map(_ems, text))
+
+
+def _ems(character: str) -> float:
+    if character in " ·.,:;'!|()[]fijlrtI":
+        return 0.35
+    if character in "mwMW%@→…" or unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.7 if character.isupper() else 0.62
+
+
+def fitted(text: str, width: float = LONGEST_LABEL) -> str:
+    """The text on one line. If it is too long its middle goes, because names often differ only at the end."""
+    text = _UNPRINTABLE.sub(" ", text)
+    if text_width(text) <= width:
+        return text
+    shortened = (f"{text[:kept]}…{text[-kept:]}" for kept in range(min(len(text) // 2, 60), 0, -1))
+    return next((each for each in shortened if text_width(each) <= width), "…")
+
+
+def brief(value: float) -> str:
+    """A figure for a cell or a label: whole from 100 up, and with few digits below."""
+    if abs(value) >= 99.95:
+        return f"{value:,.0f}"
+    return f"{value:.1f}".removesuffix(".0") if abs(value) >= 0.95 else f"{value:.1g}"

@@ -1,0 +1,66 @@
+"""Filling a template, and writing the page. Every value is escaped, but for the figures' own SVG."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hsrbilevel.io.result_format import REPORT
+from hsrbilevel.io.sheets import as_path
+from hsrbilevel.io.writing import write_text
+from hsrbilevel.model.errors import Fault, InputError
+from hsrbilevel.model.phrases import counted
+from hsrbilevel.model.table import Table
+from hsrbilevel.report.svg import inline_svg
+
+MOST_TABLE_ROWS = 200
+
+
+class Listing(NamedTuple):
+    """A table of text. `numeric` says which columns are set to the right."""
+
+    header: Sequence[str]
+    numeric: Sequence[bool]
+    rows: Sequence[Sequence[str]]
+
+
+def money(value: float) -> str:
+    return f"{round(value):,}".replace("-", "−") if math.isfinite(value) else ""
+
+
+def listing_of(table: Table) -> Listing:
+    """A table whose fractional numbers are all money."""
+    header = [name.replace("_", " ").capitalize() for name in table]
+    rows = [[money(cell) if isinstance(cell, float) else str(cell) for cell in row] for row in table.rows()]
+    return Listing(header, [column.dtype.kind in "if" for column in table.values()], rows)
+
+
+def setting_facts(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in settings.items():
+        if value is not None:
+            yield name.replace("_", " "), counted(len(value), "item") if isinstance(value, list) else str(value)
+
+
+def render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("hsrbilevel.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"inline_svg": inline_svg, "most_rows": MOST_TABLE_ROWS}
+    return environment.get_template(template).render(values)
+
+
+def write_page(page: str, folder: str | os.PathLike[str]) -> Path:
+    path = as_path(folder) / REPORT
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, page)
+    except OSError as error:
+        raise InputError(Fault(f"cannot be written: {error.strerror or error}", str(path))) from None
+    return path

@@ -1,0 +1,112 @@
+"""Tables of shaded cells, each with its figure where there is room."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from hsrbilevel.model.frozen import Floats
+from hsrbilevel.report.chart import AMBER, FAINT, INK, RED, Key, Names, chart_with_names, patch_key
+from hsrbilevel.report.lettering import brief, text_width
+
+_BLUES = ("#dfebf6", "#b5d1ea", "#7fb0d9", "#3f7fba", "#174a80")
+_DARK = (*_BLUES[3:], RED)
+_CELL_TEXT = 7.0
+_MOST_FIGURES = 600
+_TALLEST = 620.0
+
+# Hard limits hold to this share, so a load within it of its limit is full and not over.
+LIMIT_TOLERANCE = 1e-6
+
+
+class Scale(NamedTuple):
+    """Classes of values. Each reaches up to and including its `top`."""
+
+    tops: Sequence[float]
+    colours: Sequence[str]
+    labels: Sequence[str]
+
+    def classes(self, values: Floats) -> list[int]:
+        return [int(each) for each in np.searchsorted(self.tops[:-1], values)]
+
+    def keys(self, values: Floats) -> list[Key]:
+        """The classes up to the highest that occurs."""
+        shown = max(self.classes(values), default=-1) + 1
+        return list(map(patch_key, self.colours[:shown], self.labels[:shown]))
+
+
+class Cells(NamedTuple):
+    """Boxes one row high, from `start` to `end`, shaded by `value` and labelled with `text`."""
+
+    row: Floats
+    start: Floats
+    end: Floats
+    value: Floats
+    text: Sequence[str]
+
+
+def scale_of_amounts(values: Floats, unit: str, *, whole: bool = False) -> Scale:
+    locator = MaxNLocator(len(_BLUES), integer=whole, steps=[1, 2, 2.5, 5, 10])
+    edges = [float(edge) for edge in locator.tick_values(0, float(values.max(initial=0)) or 1) if edge >= 0]
+    edges = [*edges[:-1][: len(_BLUES)], edges[-1]]
+    labels = [
+        f"{high:,.0f}" if whole and high - low == 1 else f"{low + whole:,.10g} to {high:,.10g}"
+        for low, high in pairwise(edges)
+    ]
+    colours = [_BLUES[round(at)] for at in np.linspace(len(_BLUES) - 1, 0, len(labels))[::-1]]
+    return Scale(edges[1:], colours, [label + unit for label in labels])
+
+
+def scale_of_limit(limit: str) -> Scale:
+    """For shares of a limit."""
+    return Scale(
+        (0.1, 0.25, 0.5, 0.75, 1 - LIMIT_TOLERANCE, 1 + LIMIT_TOLERANCE, np.inf),
+        (*_BLUES, AMBER, RED),
+        ("up to 10%", "10 to 25%", "25 to 50%", "50 to 75%", "75 to 100%", "full", f"over the {limit}"),
+    )
+
+
+def row_height(rows: int) -> float:
+    return float(np.clip(400 / rows, min(10.5, _TALLEST / rows), 17))
+
+
+def shade(axes: Axes, cells: Cells, scale: Scale, column_width: float, height: float) -> None:
+    """`column_width` and `height` are the points that one step takes along each axis."""
+    colours = [scale.colours[each] for each in scale.classes(cells.value)]
+    corners = [(cells.start, -0.5), (cells.end, -0.5), (cells.end, 0.5), (cells.start, 0.5)]
+    boxes = np.stack([np.column_stack([x, cells.row + down]) for x, down in corners], axis=1)
+    edge = min(column_width, height) / 14
+    axes.add_collection(PolyCollection(list(boxes), facecolors=colours, edgecolors="white", linewidths=edge))
+    fitting = [
+        at
+        for at, room in enumerate((cells.end - cells.start) * column_width)
+        if height >= _CELL_TEXT + 1 and text_width(cells.text[at], _CELL_TEXT) + 2 <= room
+    ]
+    # Figures in a few cells of one size would draw the eye to the small values, which are the ones that fit.
+    is_patchy = len(fitting) < len(colours) and np.ptp(cells.end - cells.start) == 0
+    for at in fitting if len(fitting) <= _MOST_FIGURES and not is_patchy else ():
+        colour = "white" if colours[at] in _DARK else INK
+        middle = (cells.start[at] + cells.end[at]) / 2
+        axes.text(middle, cells.row[at], cells.text[at], size=_CELL_TEXT, color=colour, ha="center", va="center")
+
+
+def shaded_table(values: Floats, rows: Names, columns: Names, scale: Scale, *, percent: bool = False) -> Figure:
+    """Rows × columns. Cells of zero stay blank."""
+    row, column = np.nonzero(values)
+    filled = values[row, column]
+    texts = [(f"{value:.0%}" if np.isfinite(value) else "∞") if percent else brief(value) for value in filled]
+    chart = chart_with_names(columns, rows, scale.keys(filled))
+    height = row_height(len(rows))
+    axes = chart.panel(height * len(rows))
+    axes.hlines(np.arange(len(rows)), -0.5, len(columns) - 0.5, color=FAINT, linewidth=0.6, zorder=0)
+    axes.vlines(np.arange(len(columns)), -0.5, len(rows) - 0.5, color=FAINT, linewidth=0.6, zorder=0)
+    cells = Cells(row.astype(float), column.astype(float) - 0.5, column.astype(float) + 0.5, filled, texts)
+    shade(axes, cells, scale, chart.panel_width / len(columns), height)
+    chart.names_beside(axes, rows)
+    chart.names_below(axes, columns)
+    return chart.finished()
