@@ -50,7 +50,7 @@ def run_batch(task: Task[Record], scenarios: Scenarios, path: Path, placement: P
 
 
 def _run(task: Task[Record], scenarios: Scenarios, path: Path, placement: Placement, watch: Watcher) -> Outcome:
-    settings = task.settings | ({} if task.start is None else {"start": task.start.to_list()})
+    settings = task.recorded_settings()
     folder = BatchFolder(path, task.case, settings)
     count = Count(len(scenarios), reused=folder.prepare(scenarios))
     missing = (scenario for scenario in scenarios if not folder.holds(scenario))

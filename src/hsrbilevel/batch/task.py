@@ -9,10 +9,10 @@ from hsrbilevel.batch.scenarios import case_under
 from hsrbilevel.io.scenarios import Scenario
 from hsrbilevel.model.case import Case
 from hsrbilevel.model.errors import InputError
-from hsrbilevel.model.plan import Plan, plan_on
+from hsrbilevel.model.plan import Plan
 from hsrbilevel.model.result import Result
 from hsrbilevel.model.settings import solve_settings
-from hsrbilevel.solver import solve
+from hsrbilevel.solver import solve, starting_plan
 
 Answer = TypeVar("Answer")
 
@@ -30,9 +30,11 @@ class Task(Generic[Answer]):
     @staticmethod
     def checked(case: Case, answer: Callable[[Scenario, Result], Answer], options: dict[str, Any]) -> "Task[Answer]":
         """From keywords of `solve`. A bad one raises InputError here, and not once for every scenario."""
-        start = options.get("start")
         settings = solve_settings(case, **{name: value for name, value in options.items() if name != "start"})
-        return Task(case, settings.to_dict(), None if start is None else plan_on(case, start), settings.threads, answer)
+        return Task(case, settings.to_dict(), starting_plan(case, options.get("start")), settings.threads, answer)
+
+    def recorded_settings(self) -> dict[str, Any]:
+        return self.settings | ({} if self.start is None else {"start": self.start.to_list()})
 
     def __call__(self, scenario: Scenario) -> Answer:
         case = case_under(self.case, scenario)
@@ -51,6 +53,6 @@ class Task(Generic[Answer]):
         return self._unsolved(scenario, FAILED, "Every process that tried to solve it died; it may need more memory.")
 
     def _unsolved(self, scenario: Scenario, reason: str, cause: str) -> Answer:
-        settings = dict(self.settings)
+        settings = self.recorded_settings()
         result = Result(case=self.case, settings=settings, status="unknown", stop_reason=reason, warnings=(cause,))
         return self.answer(scenario, result)

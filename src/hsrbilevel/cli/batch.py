@@ -2,7 +2,8 @@
 
 import argparse
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from hsrbilevel.cli.progress import progress_bar
 from hsrbilevel.cli.solve_options import add_solve_options, solve_options
 from hsrbilevel.io.sheets import as_path
 from hsrbilevel.model.errors import Fault, InputError
+from hsrbilevel.model.phrases import counted
 from hsrbilevel.model.settings import thread_count
 
 MOST_SCENARIOS_NOTED = 5
@@ -56,17 +58,24 @@ def run(args: argparse.Namespace) -> int:
     jobs = args.jobs
     if jobs is None and args.scheduler is None:
         jobs = min(max(thread_count(None) // task.threads, 1), MOST_JOBS)
-    if args.scheduler is not None:
-        # Dask logs a traceback for a lost connection, which the command reports in one line.
-        logging.disable(logging.CRITICAL)
     placement = Placement(jobs=jobs, scheduler=args.scheduler, tell=terminal.note)
-    with progress_bar("Scenarios", args.quiet) as update:
+    with _without_logging(), progress_bar("Scenarios", args.quiet) as update:
         outcome = run_batch(task, scenarios, folder, placement, _Watcher(update, folder, args.quiet))
     if args.json:
         terminal.say_json(summary_json(outcome, folder))
     else:
         say_summary(outcome, folder)
     return _exit_status(outcome)
+
+
+@contextmanager
+def _without_logging() -> Iterator[None]:
+    """Dask logs tracebacks for a lost connection, which the command reports in one line."""
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _exit_status(outcome: Outcome) -> int:
@@ -96,8 +105,9 @@ class _Watcher:
         self._noted = 0
 
     def __call__(self, count: Count, record: Record | None) -> None:
-        if record is None and count.reused and not self._quiet:
-            terminal.note(f"{count.reused:,} of {count.total:,} scenarios are in {self._folder} already.")
+        if record is None and not self._quiet:
+            reused = f"; {self._folder} has the others already" if count.reused else ""
+            terminal.note(f"Solving {count.total - count.reused:,} of {counted(count.total, 'scenario')}{reused}.")
         # The first note only tells how much was read, which summary.csv shows.
         if record is not None and len(record.notes) > 1:
             self._note(record)

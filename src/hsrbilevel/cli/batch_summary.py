@@ -5,12 +5,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rich.cells import cell_len
-
 from hsrbilevel.batch import layout
 from hsrbilevel.batch.running import Outcome
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.cli import terminal
+from hsrbilevel.cli.summary import aligned
 from hsrbilevel.io.name_lists import split_names
 from hsrbilevel.model.phrases import counted
 from hsrbilevel.version import __version__
@@ -85,9 +84,5 @@ def _say_failures(tally: Tally) -> None:
 
 
 def _say_table(rows: Sequence[Sequence[str]], text_columns: int) -> None:
-    """Text stands to the left of its column, and numbers to the right."""
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = [cell + gaps[at] if at < text_columns else gaps[at] + cell for at, cell in enumerate(row)]
-        terminal.say("  " + "  ".join(cells))
+    for line in aligned(rows, ("<" * text_columns).ljust(len(rows[0]), ">")):
+        terminal.say(f"  {line}")
