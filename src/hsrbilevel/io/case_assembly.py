@@ -45,6 +45,7 @@ class CaseAssembly:
         self._files, self._reading, self._faults = files, reading, Faults()
         self._settings: Settings | None = None
         self._tables: dict[str, Table] = {}
+        self._has_rule = False
         self.pairs: dict[str, PairValues] = {}
 
     def case(self, *, with_demand: bool, reverse: bool) -> Case:
@@ -122,6 +123,7 @@ class CaseAssembly:
             if stations:
                 patterns = self._read("patterns", lambda table: case_tables.read_patterns(table, stations), stations)
         elif table and settings and has_column:
+            self._has_rule = True
             costs = (settings.number(key, None if key == "run_cost" else 0.0) for key in RULE_COSTS)
             return {"pattern_rule": PatternRule(table.flags("always_stop"), *costs)}
         elif table and not has_column:
@@ -165,7 +167,7 @@ class CaseAssembly:
         if name not in self._tables:
             return None if self._faults else fault
         table, against = self._tables[name], self._tables.get(_CHECKED_AGAINST.get(column, name))
-        by_rule = column == "pattern" and "patterns" not in self._files
+        by_rule = column == "pattern" and self._has_rule
         if column and column not in table:
             return None
         if not by_rule and (against is None or (column and column not in against)):

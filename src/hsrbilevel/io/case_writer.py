@@ -12,6 +12,7 @@ import numpy as np
 
 from hsrbilevel.io import case_format
 from hsrbilevel.io.case_format import COLUMNS
+from hsrbilevel.io.known_names import KnownNames
 from hsrbilevel.io.name_lists import join_names
 from hsrbilevel.io.sheets import as_path
 from hsrbilevel.io.writing import scratch_beside, write_csv, write_text, write_workbook
@@ -133,4 +134,5 @@ def _pattern_rows(case: Case) -> list[tuple[Any, ...]]:
 def matrix_rows(case: Case, values: Floats) -> list[tuple[Any, ...]]:
     names = case.stations.names
     cells = np.where(np.tri(len(names), dtype=bool) & (values == 0), np.nan, values).tolist()
-    return [("origin", *names), *((name, *row) for name, row in zip(names, cells, strict=True))]
+    corner = "" if "origin" in KnownNames.of(case.stations) else "origin"
+    return [(corner, *names), *((name, *row) for name, row in zip(names, cells, strict=True))]

@@ -156,7 +156,9 @@ def _check_alignment(layout: MatrixLayout, stations: KnownNames, body: list[Row]
         shifted = [row for row in rows if len(row.cells) != len(header.cells)]
     else:
         across = [stations.find(cell) for cell in header.cells[start:] if cell != ""]
-        in_order = [stations.find(row.cell(layout.labels)) for row in rows] == across[: len(rows)]
+        down = [stations.find(row.cell(layout.labels)) for row in rows]
+        # As the paper prints it, the first station has a row and no column.
+        in_order = down == across[: len(down)] or down[1:] == across[: len(down) - 1]
         shrinks = all(one.filled()[-1] == other.filled()[-1] + 1 for one, other in pairwise(rows))
         shifted = rows[1:] if in_order and shrinks and len(rows) >= max(len(across) - 1, 3) else []
     if shifted:
