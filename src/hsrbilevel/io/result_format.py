@@ -13,8 +13,8 @@ WORKBOOK = "result.xlsx"
 REPORT = "report.html"
 CASE = "case"
 
-# A plan's own patterns, those without trains included.
-PATTERN_COLUMNS: dict[str, type] = {"pattern": str, "stops": str}
+# A plan's own patterns, those without trains included: a row for each stop.
+PATTERN_COLUMNS: dict[str, type] = {"pattern": str, "station": str}
 
 # Tables that have no file when they are empty.
 OPTIONAL_TABLES = ("scenarios",)

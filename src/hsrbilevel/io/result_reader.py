@@ -13,9 +13,8 @@ import numpy as np
 
 from hsrbilevel.io import tables
 from hsrbilevel.io.case_reader import load_case
-from hsrbilevel.io.cells import Faults, Reading, Sheet, cell_text
+from hsrbilevel.io.cells import Faults, Reading, Row, Sheet, cell_text
 from hsrbilevel.io.known_names import KnownNames
-from hsrbilevel.io.name_lists import split_names
 from hsrbilevel.io.result_format import CASE, OPTIONAL_TABLES, PATTERN_COLUMNS, SUMMARY, read_summary
 from hsrbilevel.io.sheets import NoTableError, as_path, only_table, open_sheets
 from hsrbilevel.model.case import Case
@@ -128,14 +127,12 @@ def _plan(case: Case, summary: _Entries, folder: Path) -> Plan:
 def _own_patterns(case: Case, path: Path) -> Patterns | None:
     if case.pattern_rule is None or not case.makes_patterns:
         return None
-    table, stations = _read_table(path, PATTERN_COLUMNS, {}), KnownNames.of(case.stations)
-    stops = np.zeros((table.height, len(stations)), dtype=bool)
-    for row, names in zip(stops, table["stops"].tolist(), strict=True):
-        for name in split_names(names):
-            if (station := stations.find(name)) is None:
-                raise InputError(Fault(stations.unknown(name), str(path), column="stops"))
-            row[station] = True
-    return case.pattern_rule.priced(stops, table["pattern"].tolist())
+    stops: dict[str, list[str]] = {}
+    for pattern, station in _read_table(path, PATTERN_COLUMNS, {"station": KnownNames.of(case.stations)}).rows():
+        stops.setdefault(pattern, []).append(station)
+    if not stops:
+        raise InputError(Fault("has no patterns", str(path)))
+    return case.pattern_rule.priced(np.array([np.isin(case.stations.names, each) for each in stops.values()]), [*stops])
 
 
 def _names_by_column(case: Case, patterns: Patterns) -> dict[str, KnownNames]:
@@ -178,9 +175,9 @@ def _layout(sheet: Sheet, columns: list[str]) -> tables.Layout:
 class _WholeRows(tables.Layout):
     """A saved row is data whatever it starts with: a scenario may be called Total, and a pattern #1."""
 
-    def _kind(self, row: Any, complete: bool) -> str:
+    def _kind(self, row: Row, complete: bool) -> str:
         filled = sum(row.cell(column) != "" for column in self.columns.values())
-        return "data" if 2 * filled > len(self.columns) else super()._kind(row, complete)
+        return "data" if filled >= max(len(self.columns) / 2, 2) else super()._kind(row, complete)
 
 
 def _known(table: tables.Table, column: str, known: KnownNames) -> list[str]:

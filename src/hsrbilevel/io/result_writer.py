@@ -9,7 +9,6 @@ from typing import Any
 
 from hsrbilevel.io import case_format
 from hsrbilevel.io.case_writer import write_case
-from hsrbilevel.io.name_lists import join_names
 from hsrbilevel.io.plan_files import plan_rows
 from hsrbilevel.io.result_folders import FileSet
 from hsrbilevel.io.result_format import CASE, OPTIONAL_TABLES, PATTERN_COLUMNS, REPORT, SUMMARY, WORKBOOK, read_summary
@@ -65,7 +64,7 @@ def _tables(result: Result) -> dict[str, list[tuple[Any, ...]]]:
     plan = result.plan
     tables = {"plan": [("period", "pattern", "trains")] if plan is None else plan_rows(plan)}
     if plan is not None and plan.has_own_patterns:
-        stops = [(pattern, join_names(plan.stops(pattern))) for pattern in plan.patterns.ids]
+        stops = [(pattern, station) for pattern in plan.patterns.ids for station in plan.stops(pattern)]
         tables["patterns"] = [tuple(PATTERN_COLUMNS), *stops]
     for name in TABLE_COLUMNS:
         table = getattr(result, name)

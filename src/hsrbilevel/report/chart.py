@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from hsrbilevel.report.lettering import TEXT_SIZE, fitted, font_families, text_width
+from hsrbilevel.report.lettering import TEXT_SIZE, fitted, font_families, is_ideographic, text_width
 
 INK, MUTED, RULE, FAINT = "#1c2733", "#5b6775", "#c5ccd4", "#edf0f3"
 BLUE, PALE_BLUE, AMBER, RED = "#1f5f9e", "#8db7dc", "#e09a1b", "#c0362c"
@@ -22,7 +22,6 @@ BLUE, PALE_BLUE, AMBER, RED = "#1f5f9e", "#8db7dc", "#e09a1b", "#c0362c"
 WIDTH = 560.0
 _POINTS_PER_INCH = 72
 _LEGEND_ROW = 14.0
-_SLANT = 55
 
 Key = tuple[Artist, str]
 
@@ -87,19 +86,16 @@ class Chart:
         return axes
 
     def names_below(self, axes: Axes, names: Names) -> None:
-        """Upright where they fit, slanted where they do not, and only every few where they are very many."""
-        pitch = self.panel_width / max(len(names), 1)
+        """Every name, unless they are very many."""
+        pitch = self.panel_width / len(names)
         every = math.ceil(1.15 * TEXT_SIZE / pitch)
-        slanted = names.widest + 3 > pitch * every
-        style: dict[str, Any] = {"rotation": _SLANT, "rotation_mode": "anchor", "ha": "right", "va": "center"}
-        style = style if slanted else {"ha": "center", "va": "top"}
+        labels, style, depth = _set_across([fitted(label) for label in names.labels[::every]], pitch * every)
         below = -5 / self._panels[-1][2]
-        for at in range(0, len(names), every):
-            _write_name(axes, at, below, names.labels[at], transform=axes.get_xaxis_transform(), **style)
+        for at, label in enumerate(labels):
+            _write_name(axes, at * every, below, label, transform=axes.get_xaxis_transform(), **style)
         axes.xaxis.set_major_locator(NullLocator())
         axes.set_xlim(-0.5, len(names) - 0.5)
-        depth = names.widest * math.sin(math.radians(_SLANT)) + 9 if slanted else 15
-        self._title_below(axes, names.title, depth)
+        self._title_below(axes, names.title, depth + 7)
 
     def numbers_below(self, axes: Axes, title: str, *, whole: bool = False) -> None:
         _number_ticks(axes.xaxis, 6, whole)
@@ -111,13 +107,13 @@ class Chart:
         beside = -(names.widest + 2 if flush_left else 4) / self.panel_width
         style = {"ha": "left" if flush_left else "right", "va": "center"}
         for at in range(0, len(names), every):
-            _write_name(axes, beside, at, names.labels[at], transform=axes.get_yaxis_transform(), **style)
+            _write_name(axes, beside, at, fitted(names.labels[at]), transform=axes.get_yaxis_transform(), **style)
         axes.yaxis.set_major_locator(NullLocator())
         axes.set_ylim(len(names) - 0.5, -0.5)
         self._title_beside(axes, names.title, names.widest + 10)
 
     def numbers_beside(self, axes: Axes, title: str, *, whole: bool = False) -> None:
-        _number_ticks(axes.yaxis, 4, whole)
+        _number_ticks(axes.yaxis, 5, whole)
         axes.grid(visible=True, axis="y", color=FAINT, linewidth=0.8, linestyle="-")
         self._title_beside(axes, title, self._left - 13)
 
@@ -169,9 +165,22 @@ class Chart:
         self._height += _LEGEND_ROW * math.ceil(len(keys) / columns) + 4
 
 
+def _set_across(labels: list[str], pitch: float) -> tuple[list[str], dict[str, Any], float]:
+    """Names `pitch` apart, with their style and the depth that they take: level, from top to bottom, or slanted."""
+    widest = max(map(text_width, labels))
+    level = {"ha": "center", "va": "top", "linespacing": 1.1}
+    if widest + 3 <= pitch:
+        return labels, level, TEXT_SIZE
+    if all(map(is_ideographic, labels)):
+        return ["\n".join(label) for label in labels], level, 1.15 * widest
+    angle = 45 if pitch >= 2 * TEXT_SIZE else 90
+    slanted = {"rotation": angle, "rotation_mode": "anchor", "ha": "right", "va": "center"}
+    return labels, slanted, widest * math.sin(math.radians(angle)) + 2
+
+
 def _write_name(axes: Axes, x: float, y: float, name: str, **style: Any) -> None:
     """As plain text: ticks are slow to make, and a page has hundreds of names."""
-    axes.text(x, y, fitted(name), size=TEXT_SIZE, color=INK, **style)
+    axes.text(x, y, name, size=TEXT_SIZE, color=INK, **style)
 
 
 def _number_ticks(axis: Axis, most: int, whole: bool) -> None:
@@ -181,6 +190,6 @@ def _number_ticks(axis: Axis, most: int, whole: bool) -> None:
 
 def chart_with_names(columns: Names, rows: Names, keys: Sequence[Key] = (), *, right: float = 12) -> Chart:
     """A chart with room for names beside it, and wide enough for every name below it up to 128."""
-    left = max(rows.widest + (26 if rows.title else 10), 0.6 * text_width(fitted(columns.labels[0])), 58)
+    left = max(rows.widest + (26 if rows.title else 10), 0.7 * Names(columns.labels[:2]).widest, 58)
     width = max(WIDTH, left + right + 1.2 * TEXT_SIZE * min(len(columns), 128))
     return Chart(keys, left=left, right=right, width=width)

@@ -34,6 +34,11 @@ def _ems(character: str) -> float:
     return 0.7 if character.isupper() else 0.62
 
 
+def is_ideographic(text: str) -> bool:
+    """Whether the text can be written from top to bottom, as Chinese station names are on a railway diagram."""
+    return all(unicodedata.name(character, "").startswith("CJK UNIFIED") for character in text)
+
+
 def fitted(text: str, width: float = LONGEST_LABEL) -> str:
     """The text on one line. If it is too long its middle goes, because names often differ only at the end."""
     text = _UNPRINTABLE.sub(" ", text)

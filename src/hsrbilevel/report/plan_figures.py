@@ -47,8 +47,9 @@ def stop_diagram(services: Services) -> Exhibit:
     for colour in dict.fromkeys(colours.tolist()):
         these = colours[row] == colour
         axes.plot(station[these], row[these], "o", color=colour, markersize=dot, markeredgewidth=0, zorder=3)
+    gap = 3 * len(stations) / chart.panel_width
     for at, count in enumerate(counts):
-        axes.text(len(stations) - 0.5, at, count, size=min(TEXT_SIZE, height), color=INK, va="center")
+        axes.text(len(stations) - 0.5 + gap, at, count, size=min(TEXT_SIZE, height), color=INK, va="center")
     chart.names_beside(axes, services.row_names, flush_left=True)
     chart.names_below(axes, stations)
     caption = "A row for each service, in the order of departure, with a dot where its trains stop."
@@ -104,7 +105,7 @@ def _against_limits(used: Ints, limits: Floats | Ints, names: Names, title: str)
     axes.set_ylim(0, top)
     if text_width(str(used.max()), 7) <= 0.9 * chart.panel_width / len(names):
         for at in np.flatnonzero(used).tolist():
-            is_tall = used[at] > 0.09 * top
+            is_tall = used[at] > 0.075 * top
             colour = "white" if is_tall and used[at] > limits[at] else INK
             height = 0.015 * top + (0 if is_tall else used[at])
             axes.text(at, height, str(used[at]), size=7, color=colour, ha="center", va="bottom")

@@ -32,7 +32,6 @@ def result_page(result: Result, pairs: Pairs) -> str:
         sections=sections(result, pairs),
         services=_services(Services(result, result.plan)) if result.plan is not None and result.trains else None,
         scenarios=listing_of(result.scenarios) if result.scenarios.height else None,
-        worst=_worst_scenario(result) if result.scenarios.height else "",
         run=list(_run(result)),
     )
 
@@ -97,12 +96,6 @@ def _services(services: Services) -> Listing:
     columns["Cost"] = map(money, costs)
     numeric = [name not in ("Period", "Start", "Pattern") for name in columns]
     return Listing(list(columns), numeric, list(zip(*columns.values(), strict=True)))
-
-
-def _worst_scenario(result: Result) -> str:
-    worst = result.scenarios["profit"].argmin()
-    profit = f"{money(result.scenarios['profit'][worst])} {result.case.currency}"
-    return f"The worst scenario is {result.scenarios['scenario'][worst]}, with a profit of {profit}."
 
 
 def _run(result: Result) -> Iterator[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """Tables of shaded cells, each with its figure where there is room."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -54,12 +55,22 @@ def scale_of_amounts(values: Floats, unit: str, *, whole: bool = False) -> Scale
     locator = MaxNLocator(len(_BLUES), integer=whole, steps=[1, 2, 2.5, 5, 10])
     edges = [float(edge) for edge in locator.tick_values(0, float(values.max(initial=0)) or 1) if edge >= 0]
     edges = [*edges[:-1][: len(_BLUES)], edges[-1]]
+    if not whole and (values > edges[1]).sum() < 0.1 * np.count_nonzero(values):
+        edges = _growing_edges(float(values.max()))
     labels = [
         f"{high:,.0f}" if whole and high - low == 1 else f"{low + whole:,.10g} to {high:,.10g}"
         for low, high in pairwise(edges)
     ]
     colours = [_BLUES[round(at)] for at in np.linspace(len(_BLUES) - 1, 0, len(labels))[::-1]]
     return Scale(edges[1:], colours, [label + unit for label in labels])
+
+
+def _growing_edges(largest: float) -> list[float]:
+    """0, 1, 3, 10, 30 and so on, for values of which even classes would put nearly all in the first."""
+    power = math.floor(math.log10(largest))
+    steps = [step * 10.0**exponent for exponent in range(power - 3, power + 2) for step in (1, 3)]
+    last = next(at for at, step in enumerate(steps) if step >= largest)
+    return [0, *steps[last + 1 - len(_BLUES) : last + 1]]
 
 
 def scale_of_limit(limit: str) -> Scale:
