@@ -108,7 +108,8 @@ class CaseAssembly:
         if "services" in self._files:
             patterns = parts.get("patterns") or parts["pattern_rule"].patterns()
             ids = KnownNames("period", periods.ids), KnownNames("pattern", patterns.ids)
-            parts["services"] = self._read("services", lambda table: case_tables.read_services(table, *ids)) or ()
+            services = self._read("services", lambda table: case_tables.read_services(table, *ids), ids[0])
+            parts["services"] = services or ()
         return parts
 
     def _patterns_or_rule(self, count: int, stations: KnownNames | None) -> dict[str, Any]:
@@ -131,12 +132,13 @@ class CaseAssembly:
             self._faults.add(Fault(message, place))
         return {"patterns": patterns or Patterns(["any"], np.ones((1, count)), 1, 1)}
 
-    def _read(self, name: str, convert: Callable[[Table], Found], stations: KnownNames | None = None) -> Found | None:
+    def _read(self, name: str, convert: Callable[[Table], Found], known: KnownNames | None = None) -> Found | None:
         optional, (fewest, most) = OPTIONAL_COLUMNS.get(name, ()), _FEWEST_AND_MOST_ROWS[name]
         with self._collecting():
-            spellings = stations.spellings if stations else ()
             layout = self._files.find(
-                name, lambda sheet: find_layout(sheet, COLUMNS[name], optional, spellings), spellings
+                name,
+                lambda sheet: find_layout(sheet, COLUMNS[name], optional, known or ()),
+                known.spellings if known else (),
             )
             table = Table(layout, self._reading, self._faults, most, "rows" if name == "protection" else name)
             if len(table.rows) < fewest:

@@ -8,6 +8,7 @@ from hsrbilevel.io.cells import Cell, Reading, Sheet, shown
 # Not NFKC, which would also read 10² as 102.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－−％’\u00a0\u202f\u2009\u3000", "0123456789.,+--%'    ", "¥￥$€£")
 _EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MOST_VOTES = 1000
 
 
 def _spelling(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -34,17 +35,19 @@ class Numerals:
         self._sheet, self._reading = sheet, reading
         self._noted = False
         votes = dict.fromkeys(_SPELLINGS, 0)
+        left = _MOST_VOTES
         for cell in cells:
-            if isinstance(cell, str) and not cell.isdigit():
+            if left and isinstance(cell, str) and not cell.isdigit():
                 marks = _marks_that_fit(_plain(cell).removesuffix("%").rstrip())
                 if len(marks) == 1:
                     votes[marks[0]] += 1
+                    left -= 1
         self._mark = max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
     def read(self, cell: Cell, *, percent: bool = False) -> float:
         if not isinstance(cell, str):
             return float(cell)
-        if cell.isascii() and cell.isdigit():
+        if cell.isascii() and (cell.replace(".", "", 1) if self._mark == "point" else cell).isdigit():
             return float(cell)
         text = _plain(cell).removesuffix("%").rstrip() if percent else _plain(cell)
         if self._mark and _SPELLINGS[self._mark].fullmatch(text):

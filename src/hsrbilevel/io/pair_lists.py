@@ -103,7 +103,7 @@ class PairList(PairValues):
     def add_row(self, row: Row) -> None:
         origin, destination, value = map(row.cell, self._columns)
         stations = self.source.stations
-        if (origin not in stations or destination not in stations) and self._is_total(row):
+        if (stations.find(origin) is None or stations.find(destination) is None) and self._is_total(row):
             self._totals.append(str(row.number))
             return
         if fault := self._layout.overflow(row):

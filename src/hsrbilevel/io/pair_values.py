@@ -10,6 +10,7 @@ from hsrbilevel.io.known_names import KnownNames
 from hsrbilevel.io.numerals import NotANumberError, Numerals
 from hsrbilevel.io.units import KILOGRAM, TONNE
 from hsrbilevel.model.frozen import Floats
+from hsrbilevel.model.limits import LARGEST_NUMBER
 from hsrbilevel.model.validation import number_problem
 
 
@@ -47,8 +48,8 @@ class PairSource:
             if not percent:
                 raise NotANumberError(f"expected a weight, found {100 * value:g}%")
             value = float(f"{100 * value:.15g}")
-        if problem := number_problem(value):
-            raise NotANumberError(problem)
+        if not 0 <= value <= LARGEST_NUMBER:
+            raise NotANumberError(number_problem(value))
         return value * self.scale.numerator / self.scale.denominator
 
 

@@ -128,8 +128,8 @@ def _from_long_table(layout: Layout, stations: KnownNames, reading: Reading) -> 
 
     def indexed() -> Iterator[Row]:
         for name, row in _named_rows(layout):
-            names.setdefault(name_key(name), name)
-            last_rows[name_key(name)] = row.number
+            names.setdefault(key := name_key(name), name)
+            last_rows[key] = row.number
             yield row
 
     source = list_source(layout, stations, DEMAND, reading, indexed())

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from hsrbilevel.io.cells import (
@@ -54,7 +54,7 @@ class Layout:
         """The row of units under the header, or an empty row if there is none."""
         row = next((row for row in self.sheet.rows() if row.number > self.header.number), Row(0, []))
         # The names have no unit, so a station called T with no figures beside it is still a station.
-        name = row.cell(self.columns.get(self.required[0], 0))
+        name = self._name(row)
         is_unnamed = is_blank(name) or cell_text(name).startswith(("(", "["))
         return row if is_unnamed and all(is_unit(cell) and cell not in self.known for cell in row.cells) else Row(0, [])
 
@@ -69,10 +69,11 @@ class Layout:
             if row.number <= self.header.number or row.number == units:
                 continue
             cells = [row.cell(column) for column in needed]
-            if _key(cells[0]) == header[0] and any(header) and list(map(_key, cells)) == header:
+            first, is_remark = _key_and_remark(cells[0])
+            if first == header[0] and any(header) and list(map(_key, cells)) == header:
                 continue
             complete = "" not in cells
-            kind = "data" if complete and len(needed) > 2 and not starts_remark(cells[0]) else self._kind(row, complete)
+            kind = "data" if complete and len(needed) > 2 and not is_remark else self._kind(row, complete)
             if kind == "data" or len(undecided) > MOST_TITLE_ROWS:
                 yield from undecided
                 undecided.clear()
@@ -81,9 +82,14 @@ class Layout:
                 {"total": self.totals, "remark": self.remarks, "words": undecided}[kind].append(row)
         self.remarks += undecided
 
+    def _name(self, row: Row) -> Cell:
+        return row.cell(self.columns.get(self.required[0], 0))
+
     def _kind(self, row: Row, complete: bool) -> str:
         cells = [cell for cell in row.cells if cell != ""]
         has_numbers = any(map(is_number, cells))
+        if has_numbers and self._name(row) in self.known:
+            return "data"
         if cells[0] not in self.known and starts_remark(cells[0]):
             return "data" if complete and has_numbers and len(self.required) > 2 else "remark"
         if has_numbers and any(is_total(cell) and cell not in self.known for cell in cells[:3]):
@@ -100,10 +106,14 @@ class Layout:
     def spare_columns(self) -> list[int]:
         return [column for column in self.header.filled() if column not in self.columns.values()]
 
+    @cached_property
+    def _width(self) -> int:
+        return max([*self.columns.values(), *self.header.filled()]) + 1
+
     def overflow(self, row: Row) -> Fault | None:
         """A fault for a row that has slipped to the right, as one does with 1,234 or 2,5 between commas."""
-        if self.sheet.delimiter and len(row.cells) > (last := max(self.columns.values())) + 1:
-            for column in range(max(last, *self.header.filled(), 0) + 1, len(row.cells)):
+        if self.sheet.delimiter and len(row.cells) > self._width:
+            for column in range(self._width, len(row.cells)):
                 if is_number(row.cells[column]):
                     return self.sheet.fault(slipped(row.cells[column]), row.number, column_letters(column))
         return None
@@ -227,6 +237,12 @@ class Table:
                 unused.append(shown(label))
         if unused:
             self.sheet.note(f"columns that were not used: {some_of(unused)}")
+
+
+@lru_cache(maxsize=4096)
+def _key_and_remark(cell: Cell) -> tuple[str, bool]:
+    """A long table starts its rows with the same few names."""
+    return _key(cell), starts_remark(cell)
 
 
 def _key(cell: Cell) -> str:

@@ -97,7 +97,7 @@ def _rows(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
             if len(record) > 1:
                 # The lenient reader lets a stray quotation mark swallow the rows after it.
                 next(_split(record, delimiter, strict=True))
-            cells: list[Cell] = [_cell(field) if field else "" for field in fields]
+            cells: list[Cell] = [field if field.isalnum() or not field else _cell(field) for field in fields]
             if any(cells) and not (number == 1 and fields[0].lower().startswith("sep=")):
                 yield Row(number, cells)
             number += len(record)
@@ -107,6 +107,8 @@ def _rows(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
 
 
 def _cell(field: str) -> str:
+    if field[0].isalnum() and field[-1].isalnum():
+        return field
     text = trimmed(field)
     if text.startswith("'") and FORMULA_START.match(text):
         return text[1:]
