@@ -105,14 +105,14 @@ class _Defaults:
     def _classes(self, given: Stations) -> list[str]:
         at_ends, between = self._template.stations.classes[0], mode(self._template.stations.classes)
         if not all(given.classes):
-            self._assume("stations, class", f"{at_ends} at the two ends and {between} between{_gaps(given.classes)}")
+            self._assume("stations.class", f"{at_ends} at the two ends and {between} between{_gaps(given.classes)}")
         return [own or (at_ends if at in (0, len(given) - 1) else between) for at, own in enumerate(given.classes)]
 
     def _max_stops(self, given: Stations) -> Floats:
         """Only the planner knows a station's limit, and a guess at it could rule out every plan."""
         all_trains, missing = float(self._template.period_limit.sum()), np.isnan(given.max_stops)
         if missing.any():
-            self._assume("stations, max_stops", f"{all_trains:g}, so any train of the day may stop{_gaps(~missing)}")
+            self._assume("stations.max_stops", f"{all_trains:g}, so any train of the day may stop{_gaps(~missing)}")
         return np.where(missing, all_trains, given.max_stops)
 
     def _protection(self, classes: list[str]) -> list[Protection]:
@@ -136,9 +136,7 @@ class _Defaults:
         always_stop, km = list(listed.always_stop or [False] * len(listed.stations)), listed.stations.km
         if sum(always_stop) < 2:
             always_stop[0] = always_stop[-1] = True
-            self._assume(
-                "stations, always_stop", "every train runs from end to end; the solver chooses its other stops"
-            )
+            self._assume("stations.always_stop", "every train runs from end to end; the solver chooses its other stops")
         length = float(np.ptp(km[np.array(always_stop)]))
 
         # The template's through trains with the fewest and the most stops give a base cost and a cost per stop.
