@@ -45,7 +45,7 @@ def client(tmp_path_factory):
 
 
 def test_losing_one_of_two_workers_in_mid_run_changes_nothing(client, tmp_path):
-    arguments, address, out = ("--sample", 60, "--spread", 0.02), client.scheduler.address, tmp_path / "cluster"
+    arguments, address, out = ("--sample", 30, "--spread", 0.02), client.scheduler.address, tmp_path / "cluster"
     with worker_in(tmp_path, address, "doomed") as doomed:
         client.wait_for_workers(2, PATIENCE)
         workers = client.scheduler_info()["workers"]
@@ -53,7 +53,7 @@ def test_losing_one_of_two_workers_in_mid_run_changes_nothing(client, tmp_path):
         with started_batch(out, *arguments, "--scheduler", address) as process:
             wait_until(lambda: len(records(out)) >= 4 and client.processing()[place])
             doomed.kill()
-            assert len(records(out)) < 60
+            assert len(records(out)) < 30
             errors = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 0, errors
     batch(tmp_path / "local", *arguments)

@@ -1,0 +1,26 @@
+"""docs/python-api.md is complete, and its examples hold."""
+
+import inspect
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import hsrbilevel as hb
+
+PAGE = Path(__file__).parents[2] / "docs" / "python-api.md"
+TEXT = PAGE.read_text(encoding="utf-8")
+
+
+def test_the_examples_run_in_order_and_their_assertions_hold(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in re.finditer(r"```python\n(.*?)```", TEXT, re.DOTALL):
+        # Blank lines in front make a traceback name the page's own line.
+        exec(compile("\n" * TEXT.count("\n", 0, example.start(1)) + example[1], PAGE, "exec"), names)
+    assert isinstance(names["result"], hb.Result)
+
+
+def test_every_public_name_option_and_field_is_on_the_page():
+    names = [*hb.__all__, *inspect.signature(hb.solve).parameters, *inspect.signature(hb.solve_many).parameters]
+    names += [field.name for record in (hb.Result, hb.Progress) for field in fields(record)]
+    assert [name for name in names if not re.search(rf"\b{name}\b", TEXT)] == []
