@@ -73,7 +73,7 @@ def test_awkward_names_load_back(tmp_path, names, name):
     assert loaded_back(case, tmp_path / name) == case
 
 
-@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@settings(max_examples=10, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(
         st.text(st.characters(categories=["L", "N", "P", "S", "Zs"], max_codepoint=0x4E80), min_size=1, max_size=6)

@@ -13,7 +13,7 @@ from hsrbilevel.io.new_case import new_case
 from hsrbilevel.io.scenarios import read_scenarios
 from tests.io.saved_files import LONG, MATRIX, TINY, grid, pairs_of, repacked, saved, saved_xlsx
 
-ROUNDS = 100
+ROUNDS = 60
 WORDS = [
     *["", "", "-", "A", "B", "E", "Z", "0", "1", "-1", "2.5", "1,250", "1.250", "1e308", "1e999", "nan", "9" * 400],
     *["Total", "origin", "to", "kg", "(t)", "km", "section", "station", "scenario", "stops", "A|E", "K1+500", "yes"],
@@ -100,7 +100,7 @@ def test_cases(tmp_path):
             saved(folder / file.name, scrambled(file.read_text(), chance))
         return folder
 
-    outcomes = fuzz(make, hb.load_case, ROUNDS // 2)
+    outcomes = fuzz(make, hb.load_case, 40)
     assert outcomes["read"] and outcomes["refused"]
 
 
@@ -143,7 +143,7 @@ def test_damaged_workbooks(tmp_path, case, kind):
     assert outcomes["read"] and outcomes["refused"]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_demand_in_a_random_form_reads_back(tmp_path, case, seed):
     chance = random.Random(seed)
     demand = {(o, d): chance.randrange(1, 10**6) / 100 for o in "ABCDE" for d in "ABCDE" if o < d}

@@ -73,10 +73,11 @@ def test_a_faulty_rule(tmp_path, changes, place):
     [
         "period,pattern,trains\n3,2,2\n6,3,1\n",
         "The plan\n\nTrains;Period;Pattern;Remark\n2,0;3,0;2,0;fast\n1;06;3;\n0;1;1;\n3;Total;\n",
+        "period,pattern,trains\n3E+00,2.0E+00,2E+00\n6,3,1\n",
         "时段,停站方案,列车数\n3,2,2\n6,3,1\n",
         "period,pattern,trains,stops\n3,2,2,A|C|E\n6,3,1,\n",
     ],
-    ids=["clean", "untidy", "Chinese", "with stops"],
+    ids=["clean", "untidy", "exponents", "Chinese", "with stops"],
 )
 def test_a_plan_as_text(tmp_path, text):
     assert hb.load_plan(hb.load_case(TINY), saved(tmp_path / "plan.csv", text)).trains.tolist() == TINY_PLAN

@@ -59,6 +59,8 @@ def test_wide_encodings_with_or_without_a_mark(tmp_path, encoding):
     ("encoding", "origin", "destination"),
     [
         ("gbk", "北京西", "西安北"),
+        ("gbk", "站1", "站2"),
+        ("utf-8", "Москва", "Тверь"),
         ("gb18030", "𠮷林", "长春"),
         ("big5", "臺北", "左營"),
         ("shift_jis", "東京", "新大阪"),

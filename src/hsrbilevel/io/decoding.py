@@ -25,6 +25,8 @@ _EVERYDAY_CODES = {
     "cp950": ("cp950", [(0xA140, 0xA343), (0xA440, 0xC67E)]),
     "cp932": ("cp932", [(0x8140, 0x8396), (0x889F, 0x9872)]),
 }
+# Some Chinese characters are valid UTF-8 by chance, and then read as these letters: GBK's 站 as Armenian.
+_COULD_BE_CODE_PAGE = re.compile("[\u0180-\u07ff]")
 _LEAST_LIKENESS = 0.7
 _LEAST_LEAD = 0.15
 
@@ -43,11 +45,13 @@ def find_encoding(file: BinaryIO, source: str, asked: str | None, names: Iterabl
     sample = _lines_beyond_ascii(file)
     as_utf8 = _decoded(sample, "utf-8")
     # One option serves all the files of a command, so a file that is plainly UTF-8 stays so.
-    if as_utf8 is not None and (not asked or not re.search("[\u0180-\u07ff]", as_utf8)):
+    if as_utf8 is not None and not _COULD_BE_CODE_PAGE.search(as_utf8):
         return "utf-8", None
     if asked:
         return asked, None
     texts = {encoding: text for encoding in _CODE_PAGES if (text := _decoded(sample, encoding)) is not None}
+    if as_utf8 is not None:
+        return _by_names(texts | {"utf-8": as_utf8}, names) or ("utf-8", None)
     return _by_names(texts, names) or _by_likeness(texts, source)
 
 

@@ -60,7 +60,7 @@ class KnownNames:
 def _loose_key(key: str) -> str:
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", key):
         return whole[1].lstrip("0") or "0"
-    if re.fullmatch(r"[0-9]\.[0-9]+e\+0?[0-9]", key):
+    if re.fullmatch(r"[0-9](?:\.[0-9]+)?e\+0?[0-9]", key):
         return cell_text(float(key))
     return clock_time(key) if ":" in key else key.replace(" ", "")
 
