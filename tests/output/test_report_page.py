@@ -116,9 +116,10 @@ assert report.is_available() and "matplotlib" not in sys.modules
 import matplotlib
 
 matplotlib.rcParams.update({"text.usetex": True, "figure.constrained_layout.use": True})
-before = dict.copy(matplotlib.rcParams)
+# Reading the backend in the ordinary way would import pyplot.
+before = dict(dict.items(matplotlib.rcParams))
 report.write_report(hb.load_result(sys.argv[1]), sys.argv[1])
-assert dict.copy(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.modules
+assert dict(dict.items(matplotlib.rcParams)) == before and "matplotlib.pyplot" not in sys.modules
 """
 
 

@@ -151,6 +151,7 @@ def test_a_newer_or_damaged_summary_is_refused_by_name(copy, changes, message):
         ("flows.csv", "a,b\n1,2\n", "flows.csv: found no header row"),
         ("flows.csv", "origin,destination,period,pattern,tonnes\nA,Z,3,2,1\n", "row 2, column destination: unknown"),
         ("flows.csv", "origin,destination,period,pattern,tonnes\nA,E,3,2,\n", "row 2, column tonnes: expected a"),
+        ("flows.csv", "origin,destination,period,pattern,tonnes\nA,E,3,2,1\n", "has 1 t, and the case beside it 367.5"),
         ("convergence.csv", "iteration,relative_gap,step\n1.5,0,0\n", "column iteration: expected a whole number"),
     ],
 )

@@ -22,6 +22,7 @@ from hsrbilevel.model.errors import Fault, InputError
 from hsrbilevel.model.limits import MAX_FILE_BYTES
 from hsrbilevel.model.names import name_key
 from hsrbilevel.model.parts import Patterns
+from hsrbilevel.model.phrases import amount
 from hsrbilevel.model.plan import Plan
 from hsrbilevel.model.result import TABLE_COLUMNS, Equilibrium, Remark, Result, Status, Violation, empty_table
 from hsrbilevel.model.table import Table
@@ -49,6 +50,8 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     figures = {key: summary.get(key, float, NoneType) for key in ("revenue", "cost", "bound")}
     figures |= {key: summary.get(key, float, NoneType) for key in ("load_factor", "break_even")}
     equilibrium = summary.get("equilibrium", dict, NoneType)
+    if equilibrium is not None:
+        _check_tonnes(case, saved_tables["flows"], path / "flows.csv")
     return Result(
         case=case,
         settings=summary.get("settings", dict),
@@ -133,6 +136,14 @@ def _own_patterns(case: Case, path: Path) -> Patterns | None:
     if not stops:
         raise InputError(Fault("has no patterns", str(path)))
     return case.pattern_rule.priced(np.array([np.isin(case.stations.names, each) for each in stops.values()]), [*stops])
+
+
+def _check_tonnes(case: Case, flows: Table, path: Path) -> None:
+    """A spreadsheet may have rounded the flows. Anything more is an edit, and would make the report wrong."""
+    carried, demand = flows["tonnes"].sum(), case.demand.sum()
+    if not math.isclose(carried, demand, rel_tol=1e-3, abs_tol=1e-6):
+        message = f"has {amount(carried)} t, and the case beside it {amount(demand)} t; one of them has been changed"
+        raise InputError(Fault(message, str(path)))
 
 
 def _names_by_column(case: Case, patterns: Patterns) -> dict[str, KnownNames]:

@@ -142,7 +142,8 @@ def pair_impedance(services: Services, pairs: Sequence[Pair]) -> Exhibit:
         for (edge, face), where in zip(
             styles.values(), (carries & ~full, serves & ~carries & ~full, full), strict=False
         ):
-            axes.plot(places[where], impedance[where], "o", color=edge, mfc=face, markersize=5, clip_on=False)
+            layer = 2 if face == "white" else 3
+            axes.plot(places[where], impedance[where], "o", color=edge, mfc=face, ms=5, clip_on=False, zorder=layer)
         if carries.any():
             axes.axhline(impedance[carries].max(), color=PALE_BLUE, linewidth=0.8, zorder=1)
         axes.set_ylim(0, 1.15 * impedance[serves].max(initial=0) or 1)

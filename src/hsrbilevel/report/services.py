@@ -20,7 +20,7 @@ def period_names(case: Case) -> Names:
 
 
 def service_label(period: str, pattern: str) -> str:
-    return f"{fitted(period, 60)} · {fitted(f'pattern {pattern}', 105)}"
+    return f"{fitted(period, 85)} · {fitted(f'pattern {pattern}', 85)}"
 
 
 class Services:

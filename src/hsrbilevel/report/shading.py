@@ -19,7 +19,8 @@ _BLUES = ("#dfebf6", "#b5d1ea", "#7fb0d9", "#3f7fba", "#174a80")
 _DARK = (*_BLUES[3:], RED)
 _CELL_TEXT = 7.0
 _MOST_FIGURES = 600
-_TALLEST = 620.0
+# Enough for a name beside each of 128 stations.
+_TALLEST = 1200.0
 
 # Hard limits hold to this share, so a load within it of its limit is full and not over.
 LIMIT_TOLERANCE = 1e-6

@@ -73,5 +73,7 @@ def inline_svg(figure: Figure, name: str) -> str:
         return _RANDOM_ID.sub(lambda old: ids.setdefault(old[0], f"{name}-{len(ids)}"), short)
 
     body = drawing[drawing.index(">", drawing.index("<svg")) + 1 :]
-    opening = f'<svg viewBox="0 0 {width:.1f} {height:.1f}" role="img" aria-labelledby="{name}-title">'
+    # A wide figure scrolls, where shrinking it to the page would make its names too small to read.
+    size = f'viewBox="0 0 {width:.1f} {height:.1f}" style="--least-width: {1.1 * width:.0f}px"'
+    opening = f'<svg {size} role="img" aria-labelledby="{name}-title">'
     return opening + re.sub(r"<[^>]+>", tidy, body)
