@@ -128,7 +128,8 @@ class Chart:
             # A station may be called $x_1$.
             text.set_parse_math(False)
             text.set_usetex(False)
-            text.set_fontfamily(families)
+            # Each further family slows the drawing of a text.
+            text.set_fontfamily(families[:1] if text.get_text().isascii() else families)
         return self._figure
 
     def _title_below(self, axes: Axes, title: str, depth: float) -> None:
