@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 import hsrbilevel as hb
-from tests.batch.batch_support import PATIENCE, batch, contents, records, started, started_batch, tiny, wait_until
+from tests.batch.batch_support import PATIENCE, TINY, batch, contents, records, started, started_batch, tiny, wait_until
 
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -89,7 +89,9 @@ def test_a_worker_with_another_release_stops_the_run(client, monkeypatch):
 
 def test_the_dask_example_runs(client, monkeypatch, capsys):
     example = Path(__file__).parents[2] / "examples" / "dask_run.py"
-    monkeypatch.setattr(sys, "argv", [str(example), "--scheduler", client.scheduler.address, "--sample", "2"])
+    monkeypatch.setattr(
+        sys, "argv", [str(example), str(TINY), "--scheduler", client.scheduler.address, "--sample", "2"]
+    )
     runpy.run_path(str(example), run_name="__main__")
     assert "2 of 2 scenarios have a plan" in capsys.readouterr().out
 

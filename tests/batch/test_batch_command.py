@@ -84,7 +84,7 @@ def test_progress_is_plain_lines_on_standard_error_and_quiet_has_none(tmp_path, 
 def test_freight_that_is_set_aside_is_told(tmp_path, capsys):
     rows = [("scenario", "origin", "destination", "tonnes"), ("a", "A", "E", 20), ("a", "E", "A", 30)]
     file = write_rows(tmp_path / "both.csv", rows)
-    assert batch(tmp_path / "on", file) == batch(tmp_path / "back", file, "--reverse") == 0
+    assert batch(tmp_path / "on", file) == batch(tmp_path / "back", "--reverse", file) == 0
     assert "set aside 30 t" in capsys.readouterr().err
     assert [summary(tmp_path / way)[0]["demand_t"] for way in ("on", "back")] == ["20", "30"]
 

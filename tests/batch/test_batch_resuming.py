@@ -41,6 +41,19 @@ def rerun(out, capsys, *arguments):
     return printed["solved"], printed["reused"]
 
 
+@pytest.fixture
+def solving_each_demand_once(monkeypatch):
+    """Spares the tests that run one batch dozens of times. Forked children inherit the results."""
+    results = {}
+
+    def solve(case, **options):
+        if (key := case.demand.tobytes()) not in results:
+            results[key] = hb.solve(case, **options)
+        return results[key]
+
+    monkeypatch.setattr(task_module, "solve", solve)
+
+
 def exit_status_in_child(function):
     child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(function()))
     child.start()
@@ -73,6 +86,7 @@ def batch_struck_at(moment, mishap, out, *arguments):
     return exit_status_in_child(run)
 
 
+@pytest.mark.usefixtures("solving_each_demand_once")
 @pytest.mark.parametrize(("mishap", "status"), [(kill, -signal.SIGKILL), (fill_disk, 2)])
 def test_after_a_mishap_at_any_step_the_same_command_does_what_is_missing(tmp_path, capsys, mishap, status):
     arguments = ("--scale", "0.2,0.4")
@@ -89,6 +103,7 @@ def test_after_a_mishap_at_any_step_the_same_command_does_what_is_missing(tmp_pa
     assert kept_counts == {0, 1, 2}
 
 
+@pytest.mark.usefixtures("solving_each_demand_once")
 def test_a_kill_while_a_scenario_is_replaced_never_mixes_the_two_demands(tmp_path, capsys):
     old, new = demand_folder(tmp_path / "old", {"day": 0.2}), demand_folder(tmp_path / "new", {"day": 1})
     batch(tmp_path / "before", old)

@@ -29,12 +29,13 @@ MOST_SCENARIOS_NOTED = 5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_case_arguments(parser)
-    parser.add_argument(
+    scenarios = parser.add_argument(
         "scenarios",
-        metavar="SCENARIOS",
-        nargs="?",
+        metavar="[SCENARIOS]",
         help="a folder of demand files, a workbook with a sheet each, or a table scenario,origin,destination,tonnes",
     )
+    # With nargs="?", argparse would not find it after an option.
+    scenarios.required = False
     made = parser.add_argument_group("scenarios made from the case's demand")
     made.add_argument("--scale", metavar="A,B,…", type=_factors, help="growth factors, such as 0.9,1,1.1")
     made.add_argument("--sample", metavar="N", type=int, help="draw N random demands from the seed")
