@@ -1,0 +1,97 @@
+"""`python -m benchmarks`: tables in Markdown on standard output, progress on standard error, and all of it as JSON."""
+
+import os
+
+# As in the command itself: idle BLAS threads would spin on the cores that are being timed.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import argparse
+import json
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.machine import describe_machine
+from benchmarks.processes import ROOT
+from benchmarks.tables import Agreement, Table, Target
+
+USUAL_GROUPS = (
+    "paper",
+    "iteration",
+    "equilibrium",
+    "frank-wolfe",
+    "hard-rules",
+    "processor",
+    "search",
+    "long-corridors",
+    "scale",
+    "batch",
+    "robust",
+    "imports",
+)
+GROUPS = (*USUAL_GROUPS, "thousand", "pytest")
+QUICK_WARNING = "**A quick run: the workloads are cut down and timed once, so its times and verdicts mean nothing.**\n"
+
+
+def parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description="Time hsrbilevel beside its peers, in about ten minutes. The exit status is 1 if answers disagree "
+        "or a group fails. A missed target is shown, and does not change it.",
+    )
+    only = f"run only these: {', '.join(GROUPS)}. thousand runs only when named, and pytest also with --quick"
+    parser.add_argument("--only", nargs="+", choices=GROUPS, metavar="GROUP", help=only)
+    parser.add_argument("--quick", action="store_true", help="in a minute, check that the rows run and answers agree")
+    saved = "where to save the figures (default: out/benchmarks.json, or out/benchmarks-quick.json)"
+    parser.add_argument("--json", type=Path, metavar="PATH", help=saved)
+    return parser.parse_args(arguments)
+
+
+def tables_of(group: str, quick: bool) -> Iterator[Table]:
+    """A group is imported only when it runs, so that it needs only its own peers."""
+    return import_module(f"benchmarks.groups.{group.replace('-', '_')}").measure(quick)
+
+
+def target_summary(tables: list[Table]) -> Table:
+    targets = [target for table in tables for _, target in table.cells_of(Target)]
+    note = f"{sum(target.met for target in targets)} of {len(targets)} are met."
+    summary = Table("Targets", note, ["measure", "measured", "target", "verdict"])
+    for target in targets:
+        summary.add(target.measure, target.figure, target.wanted, target.verdict)
+    return summary
+
+
+def main(arguments: list[str]) -> int:
+    args = parse_arguments(arguments)
+    file = args.json or ROOT / "out" / f"benchmarks{'-quick' * args.quick}.json"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    tables, failures, seconds = [describe_machine()], [], {}
+    print(*[QUICK_WARNING] * args.quick, tables[0].markdown(), sep="\n", flush=True)
+    for group in args.only or [*USUAL_GROUPS, *["pytest"] * args.quick]:
+        started = time.perf_counter()
+        try:
+            for table in tables_of(group, args.quick):
+                tables.append(table)
+                print(table.markdown(), flush=True)
+                checks = table.cells_of(Agreement)
+                failures += [f"{table.title}, {row}: {check}" for row, check in checks if not check.holds]
+        except Exception as error:
+            # The other groups' figures are still worth having.
+            traceback.print_exc()
+            failures.append(f"The group {group} failed: {error!r}")
+        seconds[group] = round(time.perf_counter() - started, 1)
+        print(f"{group} took {seconds[group]} s", file=sys.stderr)
+        run = {"quick": args.quick, "seconds": seconds, "failures": failures}
+        saved = run | {"tables": [table.to_dict() for table in tables]}
+        file.write_text(json.dumps(saved, indent=1, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+    if not args.quick:
+        print(target_summary(tables).markdown())
+    print(*failures, f"Saved {file}, after {sum(seconds.values()):.0f} s.", sep="\n", file=sys.stderr)
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
