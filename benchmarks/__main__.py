@@ -32,7 +32,7 @@ USUAL_GROUPS = (
     "robust",
     "imports",
 )
-GROUPS = (*USUAL_GROUPS, "thousand", "pytest")
+GROUPS = (*USUAL_GROUPS, "thousand", "pytest-once")
 QUICK_WARNING = "**A quick run: the workloads are cut down and timed once, so its times and verdicts mean nothing.**\n"
 
 
@@ -42,7 +42,7 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
         description="Time hsrbilevel beside its peers, in about ten minutes. The exit status is 1 if answers disagree "
         "or a group fails. A missed target is shown, and does not change it.",
     )
-    only = f"run only these: {', '.join(GROUPS)}. thousand runs only when named, and pytest also with --quick"
+    only = f"run only these: {', '.join(GROUPS)}. thousand runs only when named, and pytest-once also with --quick"
     parser.add_argument("--only", nargs="+", choices=GROUPS, metavar="GROUP", help=only)
     parser.add_argument("--quick", action="store_true", help="in a minute, check that the rows run and answers agree")
     saved = "where to save the figures (default: out/benchmarks.json, or out/benchmarks-quick.json)"
@@ -70,7 +70,7 @@ def main(arguments: list[str]) -> int:
     file.parent.mkdir(parents=True, exist_ok=True)
     tables, failures, seconds = [describe_machine()], [], {}
     print(*[QUICK_WARNING] * args.quick, tables[0].markdown(), sep="\n", flush=True)
-    for group in args.only or [*USUAL_GROUPS, *["pytest"] * args.quick]:
+    for group in args.only or [*USUAL_GROUPS, *["pytest-once"] * args.quick]:
         started = time.perf_counter()
         try:
             for table in tables_of(group, args.quick):
@@ -81,7 +81,7 @@ def main(arguments: list[str]) -> int:
         except Exception as error:
             # The other groups' figures are still worth having.
             traceback.print_exc()
-            failures.append(f"The group {group} failed: {error!r}")
+            failures.append(f"The group {group} failed with {type(error).__name__}.")
         seconds[group] = round(time.perf_counter() - started, 1)
         print(f"{group} took {seconds[group]} s", file=sys.stderr)
         run = {"quick": args.quick, "seconds": seconds, "failures": failures}

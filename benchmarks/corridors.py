@@ -56,7 +56,10 @@ def _case(size: Size) -> hb.Case:
             [f"p{at}" for at in range(size.periods)],
             "",
             [hours.levels[at] for at in period],
-            *(table[period] for table in (hours.max_trains, hours.tariff, hours.travel_protection)),
+            hours.max_trains[period],
+            # With the top tariff repeated, every train would fit there, and leave nothing to search for.
+            hours.tariff[period] * 0.97 ** (np.arange(size.periods) // len(hours)),
+            hours.travel_protection[period],
         ),
         patterns=hb.Patterns(
             [f"g{at}" for at in range(size.patterns)],

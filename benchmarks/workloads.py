@@ -71,6 +71,7 @@ def workload(name: str, capacity: str = "daily-quota") -> Workload:
     return Workload(name, case, known_plan(case, plan_name).trains, capacity, next(known, None))
 
 
+@cache
 def with_binding_holds(name: str) -> Workload:
     """Under shared-hold, with holds halfway between the mean load on the busiest section and the greatest load."""
     free = workload(name)
@@ -100,7 +101,6 @@ def sampled_demands(case: hb.Case, count: int, spread: float) -> dict[str, Float
     return {scenario.name: scenario.demand for scenario in scenarios}
 
 
-@cache
 def hard_rule_workloads() -> list[Workload]:
     """Plans of 20 or more trains. The paper's holds never bind on so many, so smaller ones are added."""
     under_quotas = [workload(name, "train-quota") for name in PLANS]

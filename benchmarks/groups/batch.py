@@ -1,39 +1,42 @@
 """Batches of sampled scenarios: one job, two jobs and Dask; and memory at ten times the scenarios."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.batches import Batch, run_batch, two_dask_workers
 from benchmarks.tables import Agreement, Figure, Table, at_least, at_most
 from benchmarks.workloads import PAPER_SECONDS
+from tests.reference.cases import DATA
 
 CASE = "beijing-xian"
+QUICK_CASE = DATA / "cases" / "tiny"
 
-PLACEMENT_NOTE = """{} sampled scenarios of `beijing-xian`. Dask has a scheduler and two workers on the loopback \
+PLACEMENT_NOTE = """{} sampled scenarios of `{}`. Dask has a scheduler and two workers on the loopback \
 address, started beforehand. *Pace* is the time for each scenario once the batch is under way: the slope of the times \
 at which results reach the disk. The targets are for long batches, so they are judged by the pace; the whole command \
 includes starting up. *Check* counts the scenarios whose result differs from one job's."""
 
-GROWTH_NOTE = """Sampled scenarios of `beijing-xian` on two jobs, one run each. The paper takes 48.05 minutes for one \
+GROWTH_NOTE = """Sampled scenarios of `{}` on two jobs, one run each. The paper takes 48.05 minutes for one \
 scenario, on a Core 2 Duo with MATLAB. Memory is that of the largest process."""
 
 
 def measure(quick: bool) -> Iterator[Table]:
-    yield _placements(4 if quick else 24, rounds=1 if quick else 2)
-    yield growth_table(*((2, 4) if quick else (8, 80)))
+    yield _placements(QUICK_CASE, 8, rounds=1) if quick else _placements(CASE, 24, rounds=2)
+    yield growth_table(QUICK_CASE, 4, 8) if quick else growth_table(CASE, 8, 80)
 
 
-def _placements(scenarios: int, rounds: int) -> Table:
+def _placements(case: str | Path, scenarios: int, rounds: int) -> Table:
     one, two, dask = [], [], []
     for _ in range(rounds):
-        one.append(run_batch(CASE, scenarios, "--jobs", 1))
-        two.append(run_batch(CASE, scenarios, "--jobs", 2))
+        one.append(run_batch(case, scenarios, "--jobs", 1))
+        two.append(run_batch(case, scenarios, "--jobs", 2))
         # Even an idle cluster takes some of a core, so it lives only for its own turn.
         with two_dask_workers() as address:
-            dask.append(run_batch(CASE, scenarios, "--scheduler", address))
+            dask.append(run_batch(case, scenarios, "--scheduler", address))
     columns = ["placement", "whole command", "pace", "compared", "by the whole command", "by the pace", "check"]
-    table = Table("A batch on one job, two jobs and Dask", PLACEMENT_NOTE.format(scenarios), columns)
+    table = Table("A batch on one job, two jobs and Dask", PLACEMENT_NOTE.format(scenarios, Path(case).name), columns)
     table.add("one job", *_times(one))
     whole, pace = _ratios(one, two)
     speed_up = at_least(1.8, "two jobs against one", pace)
@@ -61,10 +64,10 @@ def _differences(batches: list[Batch], others: list[Batch]) -> Agreement:
     return max((batch.against(others[0]) for batch in batches), key=lambda check: check.difference)
 
 
-def growth_table(few: int, many: int) -> Table:
-    small, large = (run_batch(CASE, scenarios, "--jobs", 2) for scenarios in (few, many))
+def growth_table(case: str | Path, few: int, many: int) -> Table:
+    small, large = (run_batch(case, scenarios, "--jobs", 2) for scenarios in (few, many))
     columns = ["scenarios", "time", "peak memory", "memory against the first row", "check"]
-    table = Table(f"A batch of {many:,} scenarios", GROWTH_NOTE, columns)
+    table = Table(f"A batch of {many:,} scenarios", GROWTH_NOTE.format(Path(case).name), columns)
     table.add(few, Figure.of(small.process.seconds, "s"), Figure.of(small.process.peak_mb, "MB"))
 
     thousand = Figure.of(large.process.seconds + (1000 - many) * large.pace, "s")

@@ -12,6 +12,7 @@ from benchmarks.timing import Timing, interleaved
 from benchmarks.workloads import PAPER_PLANS, PLANS, ROUGH_ACCURACY, Workload, workload
 
 ITERATIONS = 500
+RIVALS = "kernel", "NumPy, two sums", "NumPy, over arcs"
 SPEED_UPS = dict(zip(PAPER_PLANS, (150, 100), strict=True))
 
 AGAINST_NUMPY = f"""One thread, on the paper's network with no services merged: the mean of {ITERATIONS} iterations \
@@ -26,11 +27,9 @@ approximate: the time at the clock that the system reports."""
 
 def iteration_rivals(load: Workload) -> dict[str, Callable[[], float]]:
     services = services_of(load, merge=False)
-    return {
-        "kernel": kernel_call(load, frank_wolfe_for(ITERATIONS), merge=False),
-        "NumPy, two sums": partial(NumpyFrankWolfe(services).run, ITERATIONS),
-        "NumPy, over arcs": partial(NumpyFrankWolfe(services, over_arcs=True).run, ITERATIONS),
-    }
+    ours = kernel_call(load, frank_wolfe_for(ITERATIONS), merge=False)
+    theirs = [partial(NumpyFrankWolfe(services, over_arcs).run, ITERATIONS) for over_arcs in (False, True)]
+    return dict(zip(RIVALS, [ours, *theirs], strict=True))
 
 
 def measure(quick: bool) -> Iterator[Table]:

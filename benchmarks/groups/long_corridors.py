@@ -28,13 +28,13 @@ def measure(quick: bool) -> Iterator[Table]:
     for (name, is_by_rule), seconds in SECONDS.items():
         case = by_rule(known_case(name)) if is_by_rule else known_case(name)
         label = f"{name}, {'by rule' if is_by_rule else 'listed'}"
-        result, process = call_in_child(solve_scenarios, case, 1, 1 if quick else seconds)
+        result, process = call_in_child(solve_scenarios, case, 1, 0.5 if quick else seconds)
         time, memory = (
             at_most(seconds, f"time, {label}", Figure.of(process.seconds, "s")),
             Figure.of(process.peak_mb, "MB"),
         )
         if result["profit"] is None:
-            # A second may be too short to find a plan, but the time allowed is not.
+            # A quick run may be too short to find a plan, but the time allowed is not.
             table.add(
                 label, time, result["stop_reason"], "none", "", "", memory, "" if quick else revalued_json(case, result)
             )

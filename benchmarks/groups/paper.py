@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 import hsrbilevel as hb
-from benchmarks.checks import revalued_json
+from benchmarks.checks import revalued_json, roughly_exact
 from benchmarks.kernels import value_like_the_paper
 from benchmarks.processes import Finished, run_command
-from benchmarks.tables import Figure, Table, at_least, at_most, relative_difference
+from benchmarks.tables import Agreement, Figure, Table, at_least, at_most
 from benchmarks.timing import interleaved
 from benchmarks.workloads import PAPER_ASSIGNMENTS, PAPER_ITERATIONS, PAPER_SECONDS, paper_sized_plans
 from tests.reference.cases import known_case
@@ -19,7 +19,9 @@ method. Commands are timed from the start of Python to its exit. Our plans have 
 over 100, so the like-for-like load values random plans of 105 trains, with no cache and no merging of services. \
 *Check* is the distance from the exact value of the same plans, as a share of revenue."""
 
-CHECKED_PLANS = 50
+
+def run_genetic_command(quick: bool) -> Finished:
+    return run_command("solve", "--method", "ga", *["--generations", 2] * quick)
 
 
 def measure(quick: bool) -> Iterator[Table]:
@@ -29,7 +31,7 @@ def measure(quick: bool) -> Iterator[Table]:
     )
     genetic, default = [], []
     for _ in range(1 if quick else 5):
-        genetic.append(run_command("solve", "--method", "ga", *["--generations", 5] * quick))
+        genetic.append(run_genetic_command(quick))
         default.append(run_command("solve"))
     seconds, speed_up, memory, *answer = _command_cells(case, genetic)
     speed_target = at_least(1000, "`solve --method ga` against the paper (a Core 2 Duo with MATLAB)", speed_up)
@@ -38,20 +40,18 @@ def measure(quick: bool) -> Iterator[Table]:
 
     plans = paper_sized_plans(400 if quick else PAPER_ASSIGNMENTS)
     load = interleaved({"load": lambda: value_like_the_paper(case, plans, threads=2)}, 0 if quick else 15, 2)["load"]
-    exact = hb.profits(case, plans[:CHECKED_PLANS])
-    revenue = float(np.mean(exact + (plans[:CHECKED_PLANS] * case.train_cost).sum(axis=(1, 2))))
     table.add(
         f"{len(plans):,} assignments of {PAPER_ITERATIONS} iterations, two threads",
         load.per(),
         Figure.of(PAPER_SECONDS * len(plans) / PAPER_ASSIGNMENTS / load.seconds, "×"),
         "",
         "",
-        relative_difference(load.answer[:CHECKED_PLANS], exact, 0.01, scale=revenue),
+        roughly_exact(case, plans, load.answer),
     )
     yield table
 
 
-def _command_cells(case: hb.Case, runs: list[Finished]) -> tuple:
+def _command_cells(case: hb.Case, runs: list[Finished]) -> tuple[Figure, Figure, Figure, Figure, Agreement]:
     seconds, result = np.array([run.seconds for run in runs]), json.loads(runs[-1].output)
     return (
         Figure.of(seconds, "s"),

@@ -7,17 +7,16 @@ import numpy as np
 from benchmarks.corridors import Size, synthetic_workload
 from benchmarks.kernels import frank_wolfe_for, kernel_call
 from benchmarks.peers.numpy_frank_wolfe import NumpyFrankWolfe
-from benchmarks.peers.services import services_of
+from benchmarks.peers.services import Services, services_of
 from benchmarks.probes import equilibrium_growth_mb, solve_scenarios
 from benchmarks.processes import MB, call_in_child
-from benchmarks.tables import Figure, Table, at_most, relative_difference
+from benchmarks.tables import Agreement, Figure, Table, at_most, relative_difference
 from benchmarks.timing import interleaved
-from benchmarks.workloads import ROUGH_ACCURACY
+from benchmarks.workloads import PAPER_ITERATIONS, ROUGH_ACCURACY, Workload
 from hsrbilevel.assignment.corridor import corridor_of
+from hsrbilevel.assignment.equilibrium import FAST
 
-ITERATIONS = 200
-# A ratio of two equal times strays this far by chance.
-NOISE = 1.1
+ITERATIONS = 500
 
 BASE = "the paper's size"
 FACTORS = 3, 10
@@ -35,7 +34,7 @@ EQUILIBRIUM_SIZES = grown("stations", "patterns", "periods", "services") | {
 
 EQUILIBRIUM_NOTE = f"""Synthetic corridors with the paper's costs. The paper's size is 10 stations, 16 patterns, 18 \
 periods and 9 open services. One thread; an iteration is the mean of {ITERATIONS} of Frank-Wolfe, with no services \
-merged. The time for each path should not grow, and 10% is allowed for noise. *Check* compares the revenue with \
+merged. Where the paths grow, the time for each should not. *Check* compares the revenue with \
 NumPy's."""
 
 MEMORY_NOTE = """How far one exact equilibrium raises the peak memory of a fresh process, beside a single array of \
@@ -66,7 +65,8 @@ def _equilibria(quick: bool) -> Table:
     loads = {name: synthetic_workload(size) for name, size in EQUILIBRIUM_SIZES.items()}
     calls = {name: kernel_call(load, frank_wolfe_for(ITERATIONS), merge=False) for name, load in loads.items()}
     iterations = interleaved(calls, 0 if quick else 3)
-    exact = interleaved({name: kernel_call(load) for name, load in loads.items()}, 0 if quick else 3)
+    method = FAST._replace(most_iterations=10) if quick else FAST
+    exact = interleaved({name: kernel_call(load, method) for name, load in loads.items()}, 0 if quick else 4, 1)
     base_paths = services_of(loads[BASE], merge=False).paths
     for name, load in loads.items():
         services, timing = services_of(load, merge=False), iterations[name]
@@ -77,10 +77,15 @@ def _equilibria(quick: bool) -> Table:
             exact[name].per(),
             timing.per(ITERATIONS),
             timing.per(ITERATIONS * services.paths),
-            "" if name == BASE else at_most(NOISE, f"an iteration's time for each path, {name}", growth),
-            relative_difference(timing.answer, NumpyFrankWolfe(services).run(ITERATIONS), ROUGH_ACCURACY),
+            at_most(1, f"an iteration's time for each path, {name}", growth) if services.paths > base_paths else growth,
+            _against_numpy(load, services),
         )
     return table
+
+
+def _against_numpy(load: Workload, services: Services) -> Agreement:
+    ours = kernel_call(load, frank_wolfe_for(PAPER_ITERATIONS), merge=False)()
+    return relative_difference(ours, NumpyFrankWolfe(services).run(PAPER_ITERATIONS), ROUGH_ACCURACY)
 
 
 def _memory(quick: bool) -> Table:
@@ -99,7 +104,7 @@ def _memory(quick: bool) -> Table:
 
 
 def _solves(quick: bool) -> Table:
-    time_limit = 0.3 if quick else 10
+    time_limit = 0.2 if quick else 10
     columns = ["size", "time", "stopped by", "status", "equilibria", "peak memory"]
     table = Table("Scale: the whole solve", SOLVE_NOTE.format(time_limit), columns)
     for name, size in grown("stations", "patterns", "periods", "scenarios", factors=FACTORS[quick:]).items():

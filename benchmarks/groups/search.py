@@ -50,7 +50,7 @@ def measure(quick: bool) -> Iterator[Table]:
     case, best = known_case("beijing-xian"), best_known("beijing-xian")
     searches: dict[str, Callable[[int], Course]] = {
         "hybrid, the default": partial(_ours, case),
-        "the paper's algorithm": partial(_ours, case, method="ga", generations=5 if quick else None),
+        "the paper's algorithm": partial(_ours, case, method="ga", generations=2 if quick else None),
         "pymoo's GA": lambda seed: Course(*pymoo_search(case, seed, 0.2 if quick else MOMENTS[-1], THREADS)),
         "the integer programme alone": partial(_integer_programme, case),
     }

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from benchmarks.groups.batch import growth_table
+from benchmarks.groups.batch import CASE, growth_table
 from benchmarks.tables import Table
 
 
 def measure(quick: bool) -> Iterator[Table]:
-    yield growth_table(*((2, 20) if quick else (100, 1000)))
+    yield growth_table(CASE, 2, 20) if quick else growth_table(CASE, 100, 1000)

@@ -6,6 +6,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,15 @@ from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
 ALGORITHMS = ("frank-wolfe", "bfw")
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """`floor` and `ceiling` are what the run proves of the least Beckmann sum, as shares above that of our flows."""
+
+    flow_difference: float  # Σ |theirs − ours| / Σ ours
+    floor: float
+    ceiling: float
+
+
 class RoadNetwork:
     def __init__(self, load: Workload) -> None:
         with tempfile.TemporaryDirectory() as folder:
@@ -35,39 +45,43 @@ class RoadNetwork:
             links["period"].map(case.periods.ids.index).tolist(), links["pattern"].map(case.patterns.ids.index).tolist()
         ]
         self._earns, self._ours = tariff * links["km"].to_numpy(), links["ref_volume"].to_numpy()
+        self._free = links["vdf_fftt"].to_numpy()
+        self._slope = self._free * (links["vdf_alpha"] / links["capacity"]).to_numpy()
         self._links, self._zones, self._demand = links, zones["zone_id"].to_numpy(), demand
 
-    def flow_difference(self, flows: Floats) -> float:
-        """Σ |theirs − ours| over Σ ours, on all arcs."""
-        return float(np.abs(flows - self._ours).sum() / self._ours.sum())
-
-    def beckmann_excess(self, flows: Floats) -> float:
-        """The share by which these flows' Beckmann sum exceeds that of ours."""
-        links = self._links
-        free, slope = links["vdf_fftt"], links["vdf_fftt"] * links["vdf_alpha"] / links["capacity"]
-        theirs, ours = (float((each * (free + slope * each / 2)).sum()) for each in (flows, self._ours))
-        return theirs / ours - 1
-
-    def assign(self, algorithm: str, should_stop: Callable[[int, float, float], bool]) -> Floats:
-        """The flows by link. `should_stop` gets the iterations, the seconds spent in them, and the revenue."""
+    def assign(self, algorithm: str, should_stop: Callable[[int, float, float], bool]) -> Comparison:
+        """`should_stop` gets the iterations, the seconds spent in them, and the revenue."""
         assignment, freight = self._assignment(algorithm)
         solver, rows = assignment.assignment, freight.graph.graph
         place = np.zeros(len(self._links), dtype=np.int64)
         place[rows["link_id"].to_numpy() - 1] = rows["__supernet_id__"].to_numpy()
         own_check, started = solver.check_convergence, time.perf_counter()
+        flows, floor = None, 0.0
 
         # Its own rule is a relative gap, which cannot be set to an error in revenue.
         def check_revenue() -> bool:
-            nonlocal started
+            nonlocal started, flows, floor
             own_check()
             paused = time.perf_counter()
-            stop = should_stop(solver.iter, paused - started, float(self._earns @ solver.fw_total_flow[place]))
+            if flows is not None:
+                floor = max(floor, self._floor(flows, solver.aon_total_flow[place]))
+            flows = solver.fw_total_flow[place]
+            stop = should_stop(solver.iter, paused - started, float(self._earns @ flows))
             started += time.perf_counter() - paused
             return stop
 
         solver.check_convergence = check_revenue
         assignment.execute(log_specification=False)
-        return np.array(solver.fw_total_flow[place])
+        ours = self._beckmann(self._ours)
+        difference = float(np.abs(flows - self._ours).sum() / self._ours.sum())
+        return Comparison(difference, floor / ours - 1, self._beckmann(flows) / ours - 1)
+
+    def _beckmann(self, flows: Floats) -> float:
+        return float(flows @ (self._free + self._slope * flows / 2))
+
+    def _floor(self, flows: Floats, all_or_nothing: Floats) -> float:
+        """The Beckmann sum is convex, so no flows lie below its tangent."""
+        return self._beckmann(flows) + float((self._free + self._slope * flows) @ (all_or_nothing - flows))
 
     def _assignment(self, algorithm: str) -> tuple[TrafficAssignment, TrafficClass]:
         logging.getLogger("aequilibrae").setLevel(logging.CRITICAL)
