@@ -8,15 +8,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import argparse
 import json
 import sys
-import time
-import traceback
-from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 
 from benchmarks.machine import describe_machine
 from benchmarks.processes import ROOT
-from benchmarks.tables import Agreement, Table, Target
+from benchmarks.running import run_groups
+from benchmarks.tables import Table, Target
 
 USUAL_GROUPS = (
     "paper",
@@ -50,11 +47,6 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
-def tables_of(group: str, quick: bool) -> Iterator[Table]:
-    """A group is imported only when it runs, so that it needs only its own peers."""
-    return import_module(f"benchmarks.groups.{group.replace('-', '_')}").measure(quick)
-
-
 def target_summary(tables: list[Table]) -> Table:
     targets = [target for table in tables for _, target in table.cells_of(Target)]
     note = f"{sum(target.met for target in targets)} of {len(targets)} are met."
@@ -70,26 +62,19 @@ def main(arguments: list[str]) -> int:
     file.parent.mkdir(parents=True, exist_ok=True)
     tables, failures, seconds = [describe_machine()], [], {}
     print(*[QUICK_WARNING] * args.quick, tables[0].markdown(), sep="\n", flush=True)
-    for group in args.only or [*USUAL_GROUPS, *["pytest-once"] * args.quick]:
-        started = time.perf_counter()
-        try:
-            for table in tables_of(group, args.quick):
-                tables.append(table)
-                print(table.markdown(), flush=True)
-                checks = table.cells_of(Agreement)
-                failures += [f"{table.title}, {row}: {check}" for row, check in checks if not check.holds]
-        except Exception as error:
-            # The other groups' figures are still worth having.
-            traceback.print_exc()
-            failures.append(f"The group {group} failed with {type(error).__name__}.")
-        seconds[group] = round(time.perf_counter() - started, 1)
-        print(f"{group} took {seconds[group]} s", file=sys.stderr)
+    for outcome in run_groups(args.only or [*["pytest-once"] * args.quick, *USUAL_GROUPS], args.quick):
+        tables += outcome.tables
+        failures += outcome.failures
+        seconds[outcome.group] = outcome.seconds
+        print(*(table.markdown() for table in outcome.tables), sep="\n", flush=True)
+        print(f"{outcome.group} took {outcome.seconds} s", *outcome.failures, sep="\n", file=sys.stderr)
         run = {"quick": args.quick, "seconds": seconds, "failures": failures}
         saved = run | {"tables": [table.to_dict() for table in tables]}
         file.write_text(json.dumps(saved, indent=1, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
     if not args.quick:
         print(target_summary(tables).markdown())
-    print(*failures, f"Saved {file}, after {sum(seconds.values()):.0f} s.", sep="\n", file=sys.stderr)
+    verdict = f"Failures, shown above: {len(failures)}." if failures else "All answers agree."
+    print(f"{verdict} Saved {file}.", file=sys.stderr)
     return 1 if failures else 0
 
 

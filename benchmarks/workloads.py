@@ -101,7 +101,12 @@ def sampled_demands(case: hb.Case, count: int, spread: float) -> dict[str, Float
     return {scenario.name: scenario.demand for scenario in scenarios}
 
 
-def hard_rule_workloads() -> list[Workload]:
+def plans_for_peers(quick: bool) -> list[str]:
+    """A quick run leaves out the longest corridor, where each peer takes seconds."""
+    return list(PLANS)[: -1 if quick else None]
+
+
+def hard_rule_workloads(plans: list[str]) -> list[Workload]:
     """Plans of 20 or more trains. The paper's holds never bind on so many, so smaller ones are added."""
-    under_quotas = [workload(name, "train-quota") for name in PLANS]
-    return [*under_quotas, workload("beijing-xian best", "shared-hold"), *map(with_binding_holds, PLANS)]
+    under_quotas = [workload(name, "train-quota") for name in plans]
+    return [*under_quotas, workload("beijing-xian best", "shared-hold"), *map(with_binding_holds, plans)]

@@ -5,13 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+import hsrbilevel as hb
 from benchmarks.batches import Batch, run_batch, two_dask_workers
 from benchmarks.tables import Agreement, Figure, Table, at_least, at_most
 from benchmarks.workloads import PAPER_SECONDS
-from tests.reference.cases import DATA
+from tests.reference.cases import DATA, known_case
 
 CASE = "beijing-xian"
 QUICK_CASE = DATA / "cases" / "tiny"
+SECONDS_ON_ONE_JOB = 12
+SECONDS_OF_THE_LARGE_BATCH = 30
 
 PLACEMENT_NOTE = """{} sampled scenarios of `{}`. Dask has a scheduler and two workers on the loopback \
 address, started beforehand. *Pace* is the time for each scenario once the batch is under way: the slope of the times \
@@ -23,8 +26,15 @@ scenario, on a Core 2 Duo with MATLAB. Memory is that of the largest process."""
 
 
 def measure(quick: bool) -> Iterator[Table]:
-    yield _placements(QUICK_CASE, 8, rounds=1) if quick else _placements(CASE, 24, rounds=2)
-    yield growth_table(QUICK_CASE, 4, 8) if quick else growth_table(CASE, 8, 80)
+    if quick:
+        yield _placements(QUICK_CASE, 8, rounds=1)
+        yield growth_table(QUICK_CASE, 4, 8)
+        return
+    # The batches are sized by the time of one solve, so that they take about as long on any machine.
+    one_solve = min(hb.solve(known_case(CASE), threads=1).seconds for _ in range(2))
+    yield _placements(CASE, max(2 * round(SECONDS_ON_ONE_JOB / one_solve / 2), 8), rounds=2)
+    few = int(np.clip(SECONDS_OF_THE_LARGE_BATCH / one_solve / 5, 4, 100))
+    yield growth_table(CASE, few, 10 * few)
 
 
 def _placements(case: str | Path, scenarios: int, rounds: int) -> Table:

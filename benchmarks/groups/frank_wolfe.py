@@ -7,7 +7,7 @@ from benchmarks.kernels import kernel_call
 from benchmarks.peers.road_assignment import ALGORITHMS, RoadNetwork
 from benchmarks.tables import Agreement, Cell, Figure, Table
 from benchmarks.timing import interleaved
-from benchmarks.workloads import PLANS, ROUGH_ACCURACY, workload
+from benchmarks.workloads import ROUGH_ACCURACY, plans_for_peers, workload
 
 NOTE = """One run each, on one thread. A method has arrived when its error stays within 1e-6 of revenue for as many \
 iterations again; ">" marks one that had not when its time ran out. Ours and NumPy's run on merged services. \
@@ -22,7 +22,7 @@ COLUMNS = ["plan", "method", "iterations", "time", "times the exact kernel's", "
 def measure(quick: bool) -> Iterator[Table]:
     table = Table("Frank-Wolfe, to 1e-6 of revenue", NOTE, COLUMNS)
     seconds = 0 if quick else 2
-    for name in PLANS:
+    for name in plans_for_peers(quick):
         load = workload(name)
         exact = interleaved({"exact": kernel_call(load)}, seconds / 10)["exact"].per().median
         for method, follow in (("our Frank-Wolfe", watch_our_frank_wolfe), ("NumPy", watch_numpy_frank_wolfe)):

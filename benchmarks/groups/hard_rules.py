@@ -6,7 +6,7 @@ from benchmarks.kernels import kernel_call
 from benchmarks.peers.quadratic import piqp_call, programme_of, tuned
 from benchmarks.tables import Agreement, Table, at_least
 from benchmarks.timing import interleaved
-from benchmarks.workloads import ACCURACY, hard_rule_workloads
+from benchmarks.workloads import ACCURACY, hard_rule_workloads, plans_for_peers
 
 NOTE = """From cold, one thread, to 1e-6 of revenue. PIQP is set up as for `daily-quota`, with the limits as bounds \
 on its variables. *Small holds* lie halfway between the mean load on the busiest section and the greatest load that a \
@@ -17,7 +17,7 @@ COLUMNS = ["plan", "rule", "trains", "binding", "kernel", "PIQP", "ratio", "our 
 
 def measure(quick: bool) -> Iterator[Table]:
     table = Table("One equilibrium under the hard rules", NOTE, COLUMNS)
-    for load in hard_rule_workloads():
+    for load in hard_rule_workloads(plans_for_peers(quick)):
         peer = tuned(piqp_call, load, quick)
         ours, theirs = interleaved({"ours": kernel_call(load), "PIQP": peer.solve}, 0 if quick else 0.7, 2).values()
         excess = programme_of(load).excess(theirs.answer)

@@ -7,7 +7,7 @@ from benchmarks.tables import Table
 
 
 def measure(quick: bool) -> Iterator[Table]:
-    finished = run_python("-m", "pytest", "-q", "benchmarks", "--benchmark-disable")
+    finished = run_python("-m", "pytest", "-q", "benchmarks", "--benchmark-disable", *["-k", "not guangzhou"] * quick)
     table = Table("The pytest benchmarks", "Run once each. `pytest benchmarks` times them.", ["outcome"])
     table.add(finished.output.splitlines()[-1])
     yield table

@@ -12,12 +12,13 @@ from tests.reference.cases import known_case
 # With much more, some scenario needs more trains than the stations allow, and there is no robust plan to find.
 SPREAD = 0.05
 
-NOTE = f"""Sampled scenarios of `beijing-xian` with a spread of {SPREAD}, on two threads. `solve_robust` includes \
+NOTE = f"""Sampled scenarios of `{{}}` with a spread of {SPREAD}, on two threads. `solve_robust` includes \
 planning for each scenario alone, which it reports. *Check* values the robust plan anew in every scenario."""
 
 
 def measure(quick: bool) -> Iterator[Table]:
-    case, count = known_case("beijing-xian"), 4 if quick else 50
+    name, count = ("tiny", 4) if quick else ("beijing-xian", 50)
+    case = known_case(name)
     demands = sampled_demands(case, count, SPREAD)
     cases = [case.with_demand(demand) for demand in demands.values()]
     rivals = {
@@ -30,7 +31,7 @@ def measure(quick: bool) -> Iterator[Table]:
         raise RuntimeError(f"there is no robust plan to time: {result}")
     profits = zip(cases, result.scenarios["profit"], strict=True)
     columns = ["scenarios", "`solve_robust`", "a solve of each", "ratio", "mean profit", "mean of the solves", "check"]
-    table = Table("One plan for many scenarios", NOTE, columns)
+    table = Table("One plan for many scenarios", NOTE.format(name), columns)
     table.add(
         count,
         robust.per(),

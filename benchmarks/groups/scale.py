@@ -104,7 +104,7 @@ def _memory(quick: bool) -> Table:
 
 
 def _solves(quick: bool) -> Table:
-    time_limit = 0.2 if quick else 10
+    time_limit = 0.2 if quick else 5
     columns = ["size", "time", "stopped by", "status", "equilibria", "peak memory"]
     table = Table("Scale: the whole solve", SOLVE_NOTE.format(time_limit), columns)
     for name, size in grown("stations", "patterns", "periods", "scenarios", factors=FACTORS[quick:]).items():
