@@ -12,6 +12,7 @@ from benchmarks.peers.quadratic import Solver, clarabel_call, piqp_call, program
 from benchmarks.tables import Agreement, Figure, Table, at_least, at_most
 from benchmarks.timing import interleaved
 from benchmarks.workloads import ACCURACY, PLANS, Workload, workload
+from hsrbilevel import profits
 
 KERNEL, ONE_PLAN, MANY_PLANS = "exact, kernel", "exact, `hb.profits` of one plan", "exact, `hb.profits` of 20 plans"
 STACKED = 20
@@ -32,7 +33,7 @@ def equilibrium_rivals(load: Workload, quick: bool) -> dict[str, Callable[[], fl
     """Calls that return the revenue."""
 
     def through_profits(plans: np.ndarray) -> float:
-        return float(hb.profits(load.case, plans, capacity=load.capacity, threads=1)[-1]) + load.cost
+        return float(profits(load.case, plans, capacity=load.capacity, threads=1)[-1]) + load.cost
 
     return {
         KERNEL: kernel_call(load),
