@@ -30,7 +30,7 @@ test-install: $(VENV)/extra-test
 lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint src/hsrbilevel/_core
+	PATH="$(BIN):$$PATH" cython-lint src/hsrbilevel/_core
 	$(BIN)/mypy
 
 bench: $(VENV)/extra-bench

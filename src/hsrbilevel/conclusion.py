@@ -86,4 +86,6 @@ def _without_plan(problem: Problem, run: Run) -> Result:
         )
     cause = "The run was stopped" if run.workers.stop_reason else "The search gave up"
     remark = Remark("unknown", f"{cause} before it had found a feasible plan, or proved that there is none.")
-    return Result(case=problem.case, settings={}, status="unknown", bound=run.bound, explanations=(remark,), stop_reason="")
+    return Result(
+        case=problem.case, settings={}, status="unknown", bound=run.bound, explanations=(remark,), stop_reason=""
+    )

@@ -20,6 +20,8 @@ from hsrbilevel.model.result import Remark, Result, Violation
 from hsrbilevel.workers import Workers
 
 MOST_ITERATIONS = 10_000_000
+# Sweeps under shared-hold never settle if the freight only just fails to fit.
+SWEEPS_BEFORE_DOUBT = 5_000
 
 
 def evaluate(
@@ -150,7 +152,7 @@ def _assign_within_holds(
     case: Case, trains: Ints, method: Method, workers: Workers
 ) -> tuple[Loads | None, list[Violation]]:
     """Flows within the holds prove that the freight fits. Any other outcome is put to the linear programme."""
-    brief = method._replace(most_iterations=min(method.most_iterations, FAST.most_iterations))
+    brief = method._replace(most_iterations=min(method.most_iterations, SWEEPS_BEFORE_DOUBT))
     loads = assign(case, trains, "shared-hold", "consistent", brief, workers)
     proven = loads is not None and (loads.aboard <= loads.space[:, None] * (1 + SLACK)).all()
     if not proven and (short := hold_violations(case, trains.sum(axis=0), workers)):

@@ -52,7 +52,9 @@ def solve_robust(
     return run_search(problem, settings, recorded | ({"start": first.to_list()} if first else {}), callback, course)
 
 
-def _problem(case: Case, capacity: str, scenarios: ScenarioSource, reading: dict[str, Any]) -> tuple[Problem, list[str]]:
+def _problem(
+    case: Case, capacity: str, scenarios: ScenarioSource, reading: dict[str, Any]
+) -> tuple[Problem, list[str]]:
     """The problem, and a warning for each scenario with freight that is set aside."""
     demands, faults, notes = {}, [], []
     for name, scenario in named_scenarios(case, scenarios, **reading):

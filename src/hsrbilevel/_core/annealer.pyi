@@ -12,14 +12,16 @@ class Chain:
     profit: float
     best_profit: float
     evaluations: int
-    sweeps: int
 
     def __init__(self, arrays: Any, limits: Any, seed: int, halt: NDArray[np.int64]) -> None: ...
     def start_from(self, rows: _Trains) -> bool:
         """Go on from a feasible plan. False, and no change, if its freight cannot be carried."""
 
-    def anneal(self, moves: int, temperature: float) -> None:
-        """Try moves until so many have taken an equilibrium, or `halt[0]` is set."""
+    def anneal(self, sweeps: int, temperature: float, of_levels: float) -> None:
+        """Try moves until their equilibria have cost so many sweeps, or `halt[0]` is set.
+
+        The share `of_levels` of the moves only changes trains' levels.
+        """
 
     def best(self) -> _Trains:
         """The best plan met, with each train in its best period."""

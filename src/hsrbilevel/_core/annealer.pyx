@@ -20,12 +20,14 @@ import numpy as np
 
 cdef enum:
     REMEMBERED = 1 << 14   # plans in a chain's cache
-    TRIES_PER_MOVE = 30    # most random changes break a constraint, and cost next to nothing
+    SWEEPS_TO_BEGIN = 4    # what setting up an equilibrium costs
+    TRIES_PER_SWEEP = 4    # most random changes break a constraint, and cost next to nothing
     MOST_SWEEPS = 1500
 
 cdef double RECORD_TOLERANCE = 1e-7  # of revenue and of a hold, for a plan that may be the best so far
 cdef double HOLD_TOLERANCE = 1e-3    # for any other plan
-cdef double ABORT = float(__import__("os").environ.get("ABORT", 0.3))
+# The estimate of the error is made to be safe. This share of it is more usual, and enough to turn a plan down.
+cdef double USUAL_ERROR = 0.1
 
 
 cdef struct Worth:
@@ -57,7 +59,8 @@ cdef class Chain:
     cdef const int64_t* halt
     cdef uint64_t chance
     cdef readonly double profit, best_profit
-    cdef readonly Py_ssize_t evaluations, sweeps
+    cdef readonly Py_ssize_t evaluations
+    cdef Py_ssize_t effort  # in sweeps
 
     def __cinit__(self, arrays, limits, uint64_t seed, halt):
         cdef Py_ssize_t at
@@ -77,7 +80,7 @@ cdef class Chain:
         self.carried = <double*>take(&self.pool, self.limits.most_trains, sizeof(double))
         self.cache = <Worth*>take(&self.pool, REMEMBERED, sizeof(Worth))
         for at in range(REMEMBERED):
-            self.cache[at].key, self.cache[at].profit, self.cache[at].error = 0, 0, INFINITY
+            self.cache[at] = Worth(0, 0, INFINITY)
 
     def __dealloc__(self):
         release(&self.pool)
@@ -103,14 +106,14 @@ cdef class Chain:
                 self.take_trial(worth, True)
         return worth.profit > -INFINITY
 
-    def anneal(self, Py_ssize_t moves, double temperature):
-        cdef Py_ssize_t tries = moves * TRIES_PER_MOVE
+    def anneal(self, Py_ssize_t sweeps, double temperature, double of_levels):
+        cdef Py_ssize_t tries = sweeps * TRIES_PER_SWEEP, last = self.effort + sweeps
         with nogil:
-            while moves > 0 and tries > 0 and self.profit > -INFINITY and not is_raised(self.halt):
+            while self.effort < last and tries > 0 and self.profit > -INFINITY and not is_raised(self.halt):
                 tries -= 1
                 copy_roster(&self.trial, &self.roster, &self.corridor)
-                if move(&self.trial, &self.limits, &self.chance) and self.trial.key != self.roster.key:
-                    moves -= self.judge_trial(temperature)
+                if move(&self.trial, &self.limits, of_levels, &self.chance) and self.trial.key != self.roster.key:
+                    self.judge_trial(temperature)
 
     def best(self):
         rows = np.empty((self.best_count, 4), dtype=np.int64)
@@ -125,22 +128,20 @@ cdef class Chain:
         ]
         return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
-    cdef bint judge_trial(self, double temperature) noexcept nogil:
-        """Take the trial or leave it, by Metropolis' rule. Returns whether that took an equilibrium."""
+    cdef void judge_trial(self, double temperature) noexcept nogil:
+        """Take the trial or leave it, by Metropolis' rule."""
         # The luck is drawn first, so that an equilibrium can be dropped as soon as it cannot win.
         cdef double threshold = self.profit + temperature * log(1 - uniform(&self.chance))
-        cdef double accuracy = 0.2 * temperature
         cdef Worth* known = &self.cache[self.trial.key % REMEMBERED]
         if known.key == self.trial.key:
             if known.profit + known.error < threshold:
-                return False
-            if known.error <= accuracy:
+                return
+            if known.error <= temperature:
                 self.take_trial(known[0], False)
-                return False
-        known[0] = self.solve_trial(threshold, accuracy, MOST_SWEEPS)
+                return
+        known[0] = self.solve_trial(threshold, temperature, MOST_SWEEPS)
         if known.profit >= threshold:
             self.take_trial(known[0], True)
-        return True
 
     cdef void take_trial(self, Worth worth, bint just_solved) noexcept nogil:
         cdef double revenue
@@ -160,20 +161,19 @@ cdef class Chain:
         cdef double cost = gather_services(net, &self.trial, &self.limits), revenue
         cdef const double* tonne_km = <double*>net.tonne_km
         cdef Py_ssize_t scenario, service, scenarios = self.corridor.scenarios
-        cdef Worth worth, failed
-        worth.key = failed.key = self.trial.key
-        failed.profit, failed.error = -INFINITY, 0
+        cdef Worth failed = Worth(self.trial.key, -INFINITY, 0), worth = failed
         build_arcs(net)
         memset(self.carried, 0, net.services * sizeof(double))
         for scenario in range(scenarios):
             choose_scenario(net, scenario)
+            self.effort += SWEEPS_TO_BEGIN
             if not begin(net, exact, &self.parent.net, &self.parent.exact):
                 return failed
             self.evaluations += 1
             while True:
-                if exact.sweeps >= most_sweeps or is_raised(self.halt) or not advance(net, exact):
+                if is_raised(self.halt) or not advance(net, exact):
                     return failed
-                self.sweeps += 1
+                self.effort += 1
                 if exact.sweeps < 2:
                     continue
                 sum_tonne_km(net)
@@ -184,13 +184,17 @@ cdef class Chain:
                 revenue = place(net, &self.limits, &self.placement, NULL)
                 worth.profit = revenue - cost
                 worth.error = (exact.unsettled + exact.overload) * exact.tonne_km * self.placement.tariff_range
-                if scenarios == 1 and worth.profit + ABORT * worth.error < threshold:
-                    worth.error *= ABORT
+                if scenarios == 1 and worth.profit + USUAL_ERROR * worth.error < threshold:
+                    worth.error *= USUAL_ERROR
                     return worth
                 if scenarios == 1 and worth.profit + worth.error < self.record:
                     if worth.error <= accuracy and exact.overload <= HOLD_TOLERANCE:
                         return worth
-                elif worth.error <= RECORD_TOLERANCE * revenue and exact.overload <= RECORD_TOLERANCE:
+                if worth.error <= 10 * RECORD_TOLERANCE * revenue and exact.overload <= RECORD_TOLERANCE:
+                    break
+                if exact.sweeps >= most_sweeps:
+                    if exact.overload > RECORD_TOLERANCE:
+                        return failed
                     break
             for service in range(net.services):
                 self.carried[service] += tonne_km[service]

@@ -4,8 +4,8 @@ from libc.math cimport INFINITY, fabs
 
 from hsrbilevel._core.corridor cimport SHARED_HOLD, TRAIN_QUOTA
 from hsrbilevel._core.holds cimport (
-    Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds, sections_fit, toll_income,
-    update_tolls,
+    LEAST_FIRMNESS, Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds, sections_fit,
+    toll_income, update_tolls,
 )
 from hsrbilevel._core.impedance cimport demand_tonne_km, price_paths, relative_gap, weighted_total
 from hsrbilevel._core.lanes cimport lane_sum, lesser, magnitude, spread, vec
@@ -97,7 +97,8 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
             step = net.aboard[at] - state.earlier_aboard[at]
             correction = net.aboard[at] - state.pushed[at]
             weighted = state.scratch.onward_slope[at] * correction
-            moved += length * magnitude(step)
+            # Pairs can trade services for a long while before any travelling arc shows it.
+            moved += length * (magnitude(step) + magnitude(net.loaded[at] - state.earlier_loaded[at]))
             along += weighted * step
             residual += weighted * correction
     left = lane_sum(residual)
@@ -116,14 +117,21 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
 cdef inline bint review_holds(Network* net, Exact* state) noexcept nogil:
     """Change the tolls once the flows have answered the last change. False if the freight cannot fit."""
     cdef double firmness = state.holds.firmness
+    cdef bint answered
     state.overload = hold_error(net, &state.holds)
     state.age += 1
-    if state.age < 3 or state.overload < 1e-14 or (state.last_moved > 0.02 * state.overload and state.age < 200):
+    answered = state.last_moved <= 0.05 * state.overload
+    if state.age < 3 or not (answered or state.age >= 100):
+        return True
+    if state.overload < 1e-12 and firmness <= LEAST_FIRMNESS:
         return True
     if state.holds.watching and cannot_fit(net, &state.holds, state.pushed):
         return False
-    if state.overload > 0.6 * state.last_overload:
-        firmness = min(1.5 * firmness, 1e4)
+    # Firm charges find the tolls sooner, and slow the sweeps.
+    if not answered or state.overload < 1e-10:
+        firmness = max(firmness / 2, LEAST_FIRMNESS)
+    elif state.overload > 0.6 * state.last_overload:
+        firmness = min(2 * firmness, 1e6)
     update_tolls(net, &state.holds, &state.scratch, firmness)
     measure_give(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
     state.age, state.last_overload, state.energy = 0, state.overload, INFINITY

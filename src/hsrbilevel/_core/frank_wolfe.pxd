@@ -5,7 +5,7 @@ from libc.math cimport sqrt
 from hsrbilevel._core.impedance cimport price_paths
 from hsrbilevel._core.lanes cimport if_less, lane_sum, spread, vec
 from hsrbilevel._core.line_search cimport bisect_step
-from hsrbilevel._core.loading cimport load_cheapest
+from hsrbilevel._core.loading cimport all_served, choose_services, load_chosen
 from hsrbilevel._core.memory cimport Pool, take
 from hsrbilevel._core.network cimport Network, take_vectors
 
@@ -35,8 +35,10 @@ cdef inline bint iterate(Network* net, FrankWolfe* state, bint first) noexcept n
     cdef vec depart_rise, stop_rise, travel_rise
     cdef double total_flow
     price_paths(net, NULL)
-    if not load_cheapest(net, state.loaded, state.unloaded, state.chosen):
+    choose_services(net, state.chosen)
+    if first and not all_served(net, state.chosen):
         return False
+    load_chosen(net, state.chosen, state.loaded, state.unloaded)
     for block in range(net.blocks):
         target = to_travel = arriving = zero
         for station in range(net.stations):

@@ -10,6 +10,10 @@ from hsrbilevel._core.network cimport BARRED, QUOTA_SLACK, Network, clear, take_
 from hsrbilevel._core.sweep cimport Sweep
 
 
+cdef enum:
+    LEAST_FIRMNESS = 3
+
+
 cdef struct Holds:
     vec* toll       # [station][service]
     vec* stiffness  # zero on arcs that are not watched
@@ -49,7 +53,7 @@ cdef inline bint sections_fit(const Network* net) noexcept nogil:
 cdef inline void release_holds(const Network* net, Holds* holds) noexcept nogil:
     clear(net, holds.toll)
     clear(net, holds.stiffness)
-    holds.firmness, holds.watching = 3, False
+    holds.firmness, holds.watching = LEAST_FIRMNESS, False
 
 
 cdef inline double hold_error(const Network* net, const Holds* holds) noexcept nogil:

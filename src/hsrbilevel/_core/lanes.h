@@ -3,6 +3,7 @@
 #ifndef HSRBILEVEL_LANES_H
 #define HSRBILEVEL_LANES_H
 
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,7 +28,7 @@ static inline vec magnitude(vec a) { return (vec)((vec_bits)a & INT64_MAX); }
 
 #if LANES == 4
 static inline vec spread(double x) { return (vec){x, x, x, x}; }
-static inline vec_bits lane_numbers(void) { return (vec_bits){0, 1, 2, 3}; }
+static inline vec first_tags(void) { return (vec)(vec_bits){0, 1, 2, 3}; }
 static inline vec lesser(vec a, vec b) { return _mm256_min_pd(a, b); }
 static inline vec greater(vec a, vec b) { return _mm256_max_pd(a, b); }
 static inline double lane_sum(vec a) {
@@ -40,7 +41,7 @@ static inline double lane_min(vec a) {
 }
 #else
 static inline vec spread(double x) { return (vec){x, x}; }
-static inline vec_bits lane_numbers(void) { return (vec_bits){0, 1}; }
+static inline vec first_tags(void) { return (vec)(vec_bits){0, 1}; }
 #if defined(__SSE2__)
 #include <emmintrin.h>
 static inline vec lesser(vec a, vec b) { return _mm_min_pd(a, b); }
@@ -55,9 +56,8 @@ static inline double lane_min(vec a) { return a[0] < a[1] ? a[0] : a[1]; }
 #endif
 
 static inline double first_lane(vec a) { return a[0]; }
-static inline vec tagged(vec cost, int64_t block) {
-    return (vec)(((vec_bits)cost & ~(int64_t)TAG_MASK) | (lane_numbers() + block * LANES));
-}
+static inline vec next_tags(vec tags) { return (vec)((vec_bits)tags + LANES); }
+static inline vec tagged(vec cost, vec tags) { return (vec)(((vec_bits)cost & ~(int64_t)TAG_MASK) | (vec_bits)tags); }
 
 #else
 
@@ -72,10 +72,12 @@ static inline vec greater(vec a, vec b) { return a > b ? a : b; }
 static inline double lane_sum(vec a) { return a; }
 static inline double lane_min(vec a) { return a; }
 static inline double first_lane(vec a) { return a; }
-static inline vec tagged(vec cost, int64_t block) {
+static inline vec first_tags(void) { return 0; }
+static inline vec next_tags(vec tags) { return tags + 1; }
+static inline vec tagged(vec cost, vec tags) {
     int64_t bits;
     memcpy(&bits, &cost, sizeof bits);
-    bits = (bits & ~(int64_t)TAG_MASK) | block;
+    bits = (bits & ~(int64_t)TAG_MASK) | (int64_t)tags;
     memcpy(&cost, &bits, sizeof bits);
     return cost;
 }
@@ -84,10 +86,17 @@ static inline vec tagged(vec cost, int64_t block) {
 
 static inline double lane_max(vec a) { return -lane_min(-a); }
 
-static inline int64_t tag_of(double cost) {
-    int64_t bits;
-    memcpy(&bits, &cost, sizeof bits);
-    return bits & TAG_MASK;
+static inline void tags_of_least(vec one, vec other, int *tags, ptrdiff_t apart) {
+#if LANES == 4
+    vec both = lesser(_mm256_unpacklo_pd(one, other), _mm256_unpackhi_pd(one, other));
+    __m128d least = _mm_min_pd(_mm256_castpd256_pd128(both), _mm256_extractf128_pd(both, 1));
+#else
+    double least[2] = {lane_min(one), lane_min(other)};
+#endif
+    int64_t bits[2];
+    memcpy(bits, &least, sizeof bits);
+    tags[0] = bits[0] & TAG_MASK;
+    tags[apart] = bits[1] & TAG_MASK;
 }
 
 /* Memory that starts on a cache line, for `release_lanes` to give back. */

@@ -1,8 +1,5 @@
 # Vector arithmetic. Cython takes `vec` for a double, so no Cython function may return one.
 
-from libc.stdint cimport int64_t
-
-
 cdef extern from "lanes.h" nogil:
     ctypedef double vec
 
@@ -19,7 +16,9 @@ cdef extern from "lanes.h" nogil:
     double lane_min(vec a)
     double lane_max(vec a)
     double first_lane(vec a)
-    vec tagged(vec cost, int64_t block)
-    int64_t tag_of(double cost)
+    vec first_tags()
+    vec next_tags(vec tags)
+    vec tagged(vec cost, vec tags)
+    void tags_of_least(vec one, vec other, int* tags, Py_ssize_t apart)  # into tags[0] and tags[apart]
     void* allocate_lanes(size_t size)
     void release_lanes(void* memory)

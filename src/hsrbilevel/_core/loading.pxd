@@ -1,38 +1,53 @@
 # All-or-nothing loading: each pair's freight on its cheapest path.
 
-from libc.math cimport ldexp
-
-from hsrbilevel._core.lanes cimport LANES, lane_min, lesser, spread, tag_of, tagged, vec
+from hsrbilevel._core.lanes cimport LANES, first_tags, lane_min, lesser, next_tags, spread, tagged, tags_of_least, vec
 from hsrbilevel._core.network cimport BARRED, Network, clear
 
 
-cdef inline bint load_cheapest(const Network* net, vec* loaded, vec* unloaded, int* chosen) noexcept nogil:
-    """Write the tonnes by [station][service], and each pair's service. False if a pair has no path."""
-    cdef Py_ssize_t origin, destination, block, service
-    cdef Py_ssize_t stations = net.stations, blocks = net.blocks, width = net.blocks * LANES
+cdef inline void choose_services(const Network* net, int* chosen) noexcept nogil:
+    """Each pair's cheapest service, as [origin][destination]. Two origins at a time share the loads of `reach`."""
+    cdef Py_ssize_t origin, destination, block, stations = net.stations, blocks = net.blocks
     cdef const vec* leave
     cdef const vec* reach
-    cdef vec least
-    cdef double tonnes, cost, dearest = 0
+    cdef vec least, next_least, tags
+    for origin in range(0, stations - 1, 2):
+        leave, reach = net.leave + origin * blocks, net.reach + origin * blocks
+        for destination in range(origin + 1, stations):
+            reach += blocks
+            tags = first_tags()
+            least = tagged(leave[0] + reach[0], tags)
+            next_least = tagged(leave[blocks] + reach[0], tags)
+            for block in range(1, blocks):
+                tags = next_tags(tags)
+                least = lesser(tagged(leave[block] + reach[block], tags), least)
+                next_least = lesser(tagged(leave[blocks + block] + reach[block], tags), next_least)
+            tags_of_least(least, next_least, &chosen[origin * stations + destination], stations)
+
+
+cdef inline bint all_served(const Network* net, const int* chosen) noexcept nogil:
+    cdef Py_ssize_t origin, destination, at, width = net.blocks * LANES
+    cdef const double* barred = <double*>net.barred
+    for origin in range(net.stations - 1):
+        for destination in range(origin + 1, net.stations):
+            at = origin * net.stations + destination
+            if net.demand[at] != 0 and barred[origin * width + chosen[at]] + barred[destination * width + chosen[at]]:
+                return False
+    return True
+
+
+cdef inline void load_chosen(const Network* net, const int* chosen, vec* loaded, vec* unloaded) noexcept nogil:
+    """Write the tonnes by [station][service]."""
+    cdef Py_ssize_t origin, apart, service, stations = net.stations, width = net.blocks * LANES
+    cdef double tonnes
     clear(net, loaded)
     clear(net, unloaded)
-    for origin in range(stations - 1):
-        leave = net.leave + origin * blocks
-        for destination in range(origin + 1, stations):
-            tonnes = net.demand[origin * stations + destination]
-            if tonnes == 0:
-                continue
-            reach = net.reach + destination * blocks
-            least = spread(ldexp(1, 1000))  # a power of two, whose tag is zero
-            for block in range(blocks):
-                least = lesser(tagged(leave[block] + reach[block], block), least)
-            cost = lane_min(least)
-            dearest = max(dearest, cost)
-            service = tag_of(cost)
-            chosen[origin * stations + destination] = service
+    # By distance, so that consecutive pairs seldom add to the same arc and wait for each other.
+    for apart in range(1, stations):
+        for origin in range(stations - apart):
+            tonnes = net.demand[origin * (stations + 1) + apart]
+            service = chosen[origin * (stations + 1) + apart]
             (<double*>loaded)[origin * width + service] += tonnes
-            (<double*>unloaded)[destination * width + service] += tonnes
-    return dearest < BARRED / 2
+            (<double*>unloaded)[(origin + apart) * width + service] += tonnes
 
 
 cdef inline double cheapest_loading(const Network* net) noexcept nogil:

@@ -1,4 +1,4 @@
-# Random changes to a roster. Each returns whether the roster still meets Eq. (11) to (13) and the services' terms.
+# Random changes to a roster. One that returns False has broken a constraint, and the roster is to be thrown away.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
@@ -6,7 +6,7 @@ from libc.stdint cimport uint64_t
 from hsrbilevel._core.chance cimport below, uniform
 from hsrbilevel._core.corridor cimport Corridor
 from hsrbilevel._core.roster cimport (
-    Limits, Roster, Train, add_train, full_stations, keeps_terms, remove_train, set_level, shortfall,
+    Limits, Roster, Train, add_train, find_train, full_stations, keeps_terms, remove_train, set_level, shortfall,
 )
 from hsrbilevel._core.stops cimport Stops, common, differing, is_empty, joined, only, stop_count, stops_at, without
 
@@ -15,21 +15,37 @@ cdef enum:
     MOST_REPLACED = 3
 
 
-cdef inline bint change_level(Roster* roster, const Limits* limits, uint64_t* chance) noexcept nogil:
+cdef struct Edit:
+    Py_ssize_t taking, putting
+    Train removed[MOST_REPLACED]
+    Train added[MOST_REPLACED + 1]
+
+
+cdef inline bint edit_keeps_terms(const Roster* roster, const Limits* limits, const Edit* edit) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(edit.taking):
+        if not keeps_terms(roster, limits, edit.removed[at]):
+            return False
+    for at in range(edit.putting):
+        if not keeps_terms(roster, limits, edit.added[at]):
+            return False
+    return True
+
+
+cdef inline void change_level(Roster* roster, const Limits* limits, Edit* edit, uint64_t* chance) noexcept nogil:
     """Move a train to another level, alone or in exchange for one of that level's."""
     cdef Train* train = &roster.trains[below(chance, roster.count)]
     cdef Train* other = &roster.trains[below(chance, roster.count)]
-    cdef Train was = train[0], other_was = other[0]
     cdef int level = limits.levels[below(chance, limits.level_count)]
+    edit.removed[0], edit.removed[1] = train[0], other[0]
     if uniform(chance) < 0.4 and roster.leaving[level] < limits.level_limit[level]:
+        edit.taking = edit.putting = 1
         set_level(roster, train, level)
     else:
-        set_level(roster, train, other_was.level)
-        set_level(roster, other, was.level)
-    return (
-        keeps_terms(roster, limits, was) and keeps_terms(roster, limits, train[0])
-        and keeps_terms(roster, limits, other_was) and keeps_terms(roster, limits, other[0])
-    )
+        edit.taking = edit.putting = 2
+        set_level(roster, train, edit.removed[1].level)
+        set_level(roster, other, edit.removed[0].level)
+    edit.added[0], edit.added[1] = train[0], other[0]
 
 
 cdef inline Stops random_station(Stops among, uint64_t* chance) noexcept nogil:
@@ -97,29 +113,28 @@ cdef inline bint fit_pattern(
     return chosen >= 0
 
 
-cdef inline bint replace_trains(Roster* roster, const Limits* limits, uint64_t* chance) noexcept nogil:
+cdef inline bint replace_trains(Roster* roster, const Limits* limits, Edit* edit, uint64_t* chance) noexcept nogil:
     """Take a few trains out, and put as many back, or one more or fewer, stopping where the freight needs them."""
     cdef const Corridor* corridor = limits.corridor
-    cdef Train[MOST_REPLACED] removed
-    cdef Train[MOST_REPLACED + 1] added
+    cdef Train* added = edit.added
     cdef Stops lacking
     cdef double space, draw = uniform(chance)
-    cdef Py_ssize_t at, putting, taking = min(1 if draw < 0.35 else 2 if draw < 0.85 else MOST_REPLACED, roster.count)
+    cdef Py_ssize_t at, putting, taking = min(1 if draw < 0.3 else 2 if draw < 0.85 else MOST_REPLACED, roster.count)
     draw = uniform(chance)
-    if draw < 0.02:
+    if draw < 0.01:
         taking = 0
-    putting = taking + 1 if draw < 0.05 or taking == 0 else taking - 1 if draw < 0.25 else taking
+    putting = taking + 1 if draw < 0.02 or taking == 0 else taking - 1 if draw < 0.15 else taking
+    edit.taking, edit.putting = taking, putting
     if roster.count - taking + putting > limits.most_trains:
         return False
     for at in range(taking):
-        added[at] = removed[at] = remove_train(roster, corridor, below(chance, roster.count))
+        added[at] = edit.removed[at] = remove_train(roster, corridor, below(chance, roster.count))
     if putting > taking:
         added[taking].pattern = 0 if limits.makes_patterns else below(chance, corridor.patterns)
         added[taking].stops = corridor.stops[added[taking].pattern]
-    if putting == 0 and shortfall(roster, limits, 0, &lacking) > 0:
-        return False
-    if putting:
-        vary_stops(added, putting, roster, corridor, chance)
+    if putting == 0:
+        return shortfall(roster, limits, 0, &lacking) <= 0
+    vary_stops(added, putting, roster, corridor, chance)
     for at in range(putting):
         if at >= taking or uniform(chance) < 0.1:
             added[at].level = limits.levels[below(chance, limits.level_count)]
@@ -129,22 +144,37 @@ cdef inline bint replace_trains(Roster* roster, const Limits* limits, uint64_t* 
         ):
             return False
         add_train(roster, corridor, added[at])
-    for at in range(taking):
-        if not keeps_terms(roster, limits, removed[at]):
-            return False
-    for at in range(putting):
-        if not keeps_terms(roster, limits, added[at]):
-            return False
     return True
 
 
-cdef inline bint move(Roster* roster, const Limits* limits, uint64_t* chance) noexcept nogil:
-    """One change, or now and then several together."""
-    while True:
-        if roster.count and limits.level_count > 1 and uniform(chance) < 0.3:
-            if not change_level(roster, limits, chance):
-                return False
-        elif not replace_trains(roster, limits, chance):
+cdef inline bint repeat(Roster* roster, const Limits* limits, const Edit* edit) noexcept nogil:
+    """Make the same edit again, if there are trains for it. The trains of a service often do best to move together."""
+    cdef Py_ssize_t at, found
+    cdef Stops lacking
+    for at in range(edit.taking):
+        found = find_train(roster, edit.removed[at])
+        if found < 0:
             return False
-        if uniform(chance) > 0.2:
+        remove_train(roster, limits.corridor, found)
+    for at in range(edit.putting):
+        if not is_empty(common(edit.added[at].stops, full_stations(roster, limits))):
+            return False
+        add_train(roster, limits.corridor, edit.added[at])
+    return shortfall(roster, limits, 0, &lacking) <= 0
+
+
+cdef inline bint move(Roster* roster, const Limits* limits, double of_levels, uint64_t* chance) noexcept nogil:
+    """One edit, or now and then several together. The share `of_levels` changes only levels."""
+    cdef Edit edit
+    while True:
+        if roster.count and limits.level_count > 1 and uniform(chance) < of_levels:
+            change_level(roster, limits, &edit, chance)
+        elif not replace_trains(roster, limits, &edit, chance):
+            return False
+        while edit.putting == edit.taking and uniform(chance) < 0.4:
+            if not repeat(roster, limits, &edit):
+                return False
+        if not edit_keeps_terms(roster, limits, &edit):
+            return False
+        if uniform(chance) > 0.15:
             return True

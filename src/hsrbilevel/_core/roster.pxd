@@ -10,7 +10,7 @@ from hsrbilevel._core.buffers cimport doubles, indices, integers
 from hsrbilevel._core.chance cimport scrambled
 from hsrbilevel._core.corridor cimport Corridor
 from hsrbilevel._core.memory cimport Pool, take
-from hsrbilevel._core.stops cimport MOST_STATIONS, Stops, joined, list_stops, only
+from hsrbilevel._core.stops cimport MOST_STATIONS, Stops, differing, is_empty, joined, list_stops, only
 
 
 cdef struct Limits:  # search/chains.py says what each means
@@ -84,6 +84,18 @@ cdef inline void copy_roster(Roster* copy, const Roster* roster, const Corridor*
     memcpy(copy.offered, roster.offered, corridor.stations * corridor.stations * sizeof(double))
     memcpy(copy.stopping, roster.stopping, corridor.stations * sizeof(int))
     memcpy(copy.leaving, roster.leaving, corridor.periods * sizeof(int))
+
+
+cdef inline bint are_alike(Train one, Train other) noexcept nogil:
+    return one.level == other.level and one.pattern == other.pattern and is_empty(differing(one.stops, other.stops))
+
+
+cdef inline Py_ssize_t find_train(const Roster* roster, Train train) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(roster.count):
+        if are_alike(roster.trains[at], train):
+            return at
+    return -1
 
 
 cdef inline uint64_t train_key(Train train) noexcept nogil:

@@ -98,7 +98,7 @@ cdef class Assigner:
                 return NOT_CARRIED
             self.record(self.exact.last_moved)
             if (
-                self.exact.overload <= max(0.1 * self.tolerance, 2 * QUOTA_SLACK)
+                self.exact.overload <= max(0.02 * self.tolerance, 2 * QUOTA_SLACK)
                 and (self.exact.unsettled < 1e-3 or self.exact.last_moved == 0)
                 and min(self.exact.unsettled, 1) * at_stake <= self.tolerance * revenue(&self.net)
                 and (self.gap >= 1 or self.present_gap() <= self.gap)

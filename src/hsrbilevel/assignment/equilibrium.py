@@ -19,7 +19,7 @@ class Method(NamedTuple):
 
 
 PAPER = Method(True, 1e-4, 1, 10_000)
-FAST = Method(False, 1e-6, 1, 5_000)
+FAST = Method(False, 1e-6, 1, 100_000)
 EXACT = Method(False, 1e-9, 1e-10, 100_000)
 
 # Plans differ in cost, so each thread takes several shares.

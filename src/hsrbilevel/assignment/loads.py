@@ -97,7 +97,9 @@ def assign(case: Case, trains: Ints, capacity: str, formulation: str, method: Me
         return None
     period, pattern = np.nonzero(trains)
     columns = {service: column for column, service in enumerate(solved["services"])}
-    merged = np.array([columns[each] for each in zip(corridor.merged[period], pattern, strict=True)], dtype=np.int64)
+    merged = np.array(
+        [columns[each] for each in zip(corridor.merged[period].tolist(), pattern.tolist(), strict=True)], dtype=np.int64
+    )
     counts = trains[period, pattern]
     share = counts / np.bincount(merged, counts)[merged]
     name = "frank-wolfe" if method.frank_wolfe else "exact"

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     case = case_from(args)
-    plan = load_plan(case, args.plan, sheet=args.sheet, encoding=args.encoding)
+    plan = load_plan(case, args.plan, sheet=args.sheet, encoding=args.encoding, decimal=args.decimal)
     check_out(args)
     names = ("assignment", "capacity", "formulation", "tolerance", "max_iterations")
     return deliver(args, evaluate(case, plan, **{name: getattr(args, name) for name in names}))

@@ -46,7 +46,9 @@ def _verdict(result: Result) -> str:
 def _figures(result: Result) -> Iterator[str]:
     currency, mean = result.case.currency, "Mean " if result.scenarios.height else ""
     money = {"profit": result.profit, "revenue": result.revenue}
-    rows = [(f"{mean}{name}".capitalize(), f"{value:,.2f}", currency) for name, value in money.items() if value is not None]
+    rows = [
+        (f"{mean}{name}".capitalize(), f"{value:,.2f}", currency) for name, value in money.items() if value is not None
+    ]
     if result.cost is not None:
         rows += [("Cost", f"{result.cost:,.2f}", currency), ("Trains", f"{result.trains:,}", "")]
     if result.load_factor is not None:

@@ -32,7 +32,7 @@ def conflict(master: Master, workers: Workers, scenarios: Sequence[str] = ()) ->
         part = copy(programme)
         part.cost, part.lower, part.upper = np.zeros_like(part.cost), part.lower.copy(), part.upper.copy()
         part.lower[dropped], part.upper[dropped] = -np.inf, np.inf
-        return part.solve(workers, NODES, mip_feasibility_tolerance=1e-9).infeasible
+        return part.solve(workers, NODES).infeasible
 
     def needed(kept: list[Requirement], tried: list[Requirement], kept_grew: bool) -> list[Requirement]:
         if kept_grew and clash(kept):
@@ -87,7 +87,9 @@ def _describe_freight(master: Master, requirement: Requirement, scenarios: Seque
         by_scenario = np.array([crossing_tonnes(demand)[key] for demand in demands])
     else:
         by_scenario = demands.sum(axis=2 if kind == "boarding" else 1)[:, key[0]]
-    tonnes = f"{amount(by_scenario.max())} t" + (f" in scenario {scenarios[by_scenario.argmax()]}" if scenarios else "")
+    tonnes = f"{amount(by_scenario.max())} t" + (
+        f" in scenario {scenarios[int(by_scenario.argmax())]}" if scenarios else ""
+    )
     space = problem.needed[key] if kind == "demand" else by_scenario.max() * (1 - 1e-9)
     trains = counted(np.ceil(space / case.hold_t.max()), "train")
     trains += f" of {amount(case.hold_t.max())} t" if case.hold_t.min() < case.hold_t.max() else ""

@@ -60,7 +60,9 @@ def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats,
         needed = np.ceil(needed_space(case, capacity, demands.max(axis=0)) / hold)
         forced = int(needed.max())
         pairs = [pair_name(case, *pair) for pair in np.argwhere(needed == forced)]
-        cause = f"Within its quota, {pairs[0]} needs" if len(pairs) == 1 else f"Within their quotas, {listed(pairs)} need"
+        cause = (
+            f"Within its quota, {pairs[0]} needs" if len(pairs) == 1 else f"Within their quotas, {listed(pairs)} need"
+        )
     if forced:
         yield Remark("trains", f"{cause} {counted(forced, 'train')}.")
     if required := int(case.min_trains.sum()):

@@ -47,14 +47,14 @@ def _least_change(
         give = programme.add_columns(weights, whole=whole)
         for requirement, column in zip(requirements, give, strict=True):
             programme.put(requirement.rows, column, 1 if requirement.kind in ("demand", "fewest") else -1)
-        solution = programme.solve(workers, NODES, mip_feasibility_tolerance=1e-9)
+        solution = programme.solve(workers, NODES)
         if solution.values is None:
             return [], False, False
+        given = solution.values[give]
         fleet = np.rint(solution.values[master.trains].sum(axis=0)).astype(np.int64)
         is_enough = not problem.shares_holds or not (problem.case.makes_patterns or cut_off(master, fleet, workers))
         if is_enough or problem.case.makes_patterns:
             break
-    given = solution.values[give]
     changes = [(each, by) for each, by in zip(requirements, given.tolist(), strict=True) if by > 1e-7]
     return changes, bool((weights * given).sum() <= solution.bound + 1e-6), is_enough
 
@@ -68,7 +68,9 @@ def _loosen(master: Master, requirement: Requirement, by: int) -> str:
     if kind == "period":
         return f"allow {counted(upper + by, 'train')} in {periods} (now {upper:.0f})"
     change = f"require {counted(lower - by, 'train')}" if kind == "fewest" else f"allow {counted(upper + by, 'train')}"
-    return f"{change} of pattern {case.patterns.ids[key[1]]} in {periods} (now {lower if kind == 'fewest' else upper:.0f})"
+    return (
+        f"{change} of pattern {case.patterns.ids[key[1]]} in {periods} (now {lower if kind == 'fewest' else upper:.0f})"
+    )
 
 
 def _lighten(master: Master, requirement: Requirement, by: float, quota_t: float) -> str:

@@ -62,7 +62,7 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> None:
 def _tables(result: Result) -> dict[str, list[tuple[Any, ...]]]:
     """The rows of each table, the header first."""
     plan = result.plan
-    tables = {"plan": [("period", "pattern", "trains")] if plan is None else plan_rows(plan)}
+    tables = {"plan": [("period", "pattern", "trains")] if plan is None else plan_rows(plan, result.case)}
     if plan is not None and plan.has_own_patterns:
         stops = [(pattern, station) for pattern in plan.patterns.ids for station in plan.stops(pattern)]
         tables["patterns"] = [tuple(PATTERN_COLUMNS), *stops]

@@ -64,15 +64,17 @@ def _find_delimiter(sample: list[str], names: Collection[str]) -> str:
     return max(present, key=lambda delimiter: _cells_recognised(sample, delimiter, keys))
 
 
-def _cells_recognised(sample: list[str], delimiter: str, keys: set[str]) -> int:
-    count = 0
+def _cells_recognised(sample: list[str], delimiter: str, keys: set[str]) -> tuple[bool, int]:
+    """A header that splits into known words outweighs any number of cells, which may hold lists of their own."""
+    has_header, count = False, 0
     for line in sample:
         with suppress(csv.Error):
             if len(cells := next(_split([line], delimiter))) > 1:
-                count += sum(
-                    is_number(cell) or name_key(cell) in keys or split_header(cell)[0] in HEADER_WORDS for cell in cells
-                )
-    return count
+                headers = [split_header(cell)[0] in HEADER_WORDS for cell in cells]
+                has_header |= sum(headers) >= 3
+                known = (is_number(cell) or name_key(cell) in keys for cell in cells)
+                count += sum(map(any, zip(headers, known, strict=True)))
+    return has_header, count
 
 
 def _split(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:

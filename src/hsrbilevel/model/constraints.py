@@ -60,7 +60,9 @@ def violations(case: Case, trains: Ints, capacity: str) -> Iterator[Violation]:
             yield Violation("demand", f"{freight}, and no train serves it.")
         elif capacity != "shared-hold" and case.quota_pct is not None:
             allowed = offered[origin, destination] * case.quota_pct[origin, destination] / 100
-            yield Violation("demand", f"{freight}, and its quotas on the trains that serve it take {amount(allowed)} t.")
+            yield Violation(
+                "demand", f"{freight}, and its quotas on the trains that serve it take {amount(allowed)} t."
+            )
     made = stops_made(case, trains)
     for station in np.flatnonzero(made > stations.max_stops):
         counts = f"{counted(made[station], 'stop')}, and allows {stations.max_stops[station]:.0f}"

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from hsrbilevel.linear import MOST_ENTRIES_TO_BRANCH
 from hsrbilevel.model.constraints import SLACK, sections_run
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.model.frozen import Floats, Ints
 from hsrbilevel.search.master import Master
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.workers import Workers
 
 MOST_TIERS = 12
 MOST_ENTRIES = 60_000  # of the tiered programme; fewer tiers keep it within this
-MOST_ENTRIES_TO_BRANCH = 5_000
 NODES = 50
 
 
@@ -34,7 +34,7 @@ def tiered_bound(problem: Problem, least_cost: float, workers: Workers) -> float
     tonne_km = tonnes * case.distance[origins, destinations]
     if not problem.shares_holds:
         share, alike = np.unique(share, axis=0, return_inverse=True)
-        tonne_km = np.bincount(alike.ravel(), tonne_km)
+        tonne_km = np.bincount(alike.ravel(), tonne_km).astype(np.float64)
     tariffs = np.unique(case.tariff[problem.most_trains > 0])
     entries = max(int(np.count_nonzero(share)), 1)
     count = min(len(tariffs), MOST_TIERS, 1 + MOST_ENTRIES // entries)
@@ -60,13 +60,13 @@ def tiered_bound(problem: Problem, least_cost: float, workers: Workers) -> float
             rows = programme.add_rows(np.zeros(sections.shape))
             programme.put(rows, running, sections_run(case.patterns.stops).T * case.hold_t * (1 + SLACK))
             programme.put(rows, paying, -tonnes * ((origins <= sections) & (sections < destinations)))
-    if entries * count > MOST_ENTRIES_TO_BRANCH:
-        programme.whole = np.zeros_like(programme.whole)
-    solution = programme.solve(workers, NODES, mip_heuristic_effort=0.0, mip_heuristic_run_feasibility_jump=False)
+    solution = (programme if programme.entries <= MOST_ENTRIES_TO_BRANCH else programme.relaxed()).minimise(
+        workers, NODES
+    )
     return np.inf if solution.infeasible else float(tiers[0] * problem.tonne_km - solution.bound)
 
 
-def _share_per_train(problem: Problem, origins: np.ndarray, destinations: np.ndarray) -> Floats:
+def _share_per_train(problem: Problem, origins: Ints, destinations: Ints) -> Floats:
     """Pairs × patterns. Under daily-quota, one train may take all of a pair's freight."""
     stops = problem.case.patterns.stops.T
     serves: Floats = (stops[origins] & stops[destinations]).astype(np.float64)
@@ -75,4 +75,5 @@ def _share_per_train(problem: Problem, origins: np.ndarray, destinations: np.nda
     pair = origins, destinations
     quota = problem.demands.max(axis=0)[pair] / problem.needed[pair]
     # Rounding a tiny share up keeps the bound valid, where the solver would drop it.
-    return serves * ((quota / problem.mean_demand[pair])[:, None] * problem.case.hold_t).clip(1e-6, 1)
+    most: Floats = ((quota / problem.mean_demand[pair])[:, None] * problem.case.hold_t).clip(1e-6, 1)
+    return serves * most

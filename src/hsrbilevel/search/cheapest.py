@@ -21,8 +21,6 @@ NODES_FOR_ANY_PLAN = 200_000
 CUT_ROUNDS = 12
 CUT_ROUNDS_FOR_ANY_PLAN = 300
 
-HIGHS_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
-
 
 @dataclass(frozen=True)
 class Cheapest:
@@ -39,12 +37,12 @@ def cheapest_plan(master: Master, workers: Workers) -> Cheapest:
         solution = _solve(master.programme, workers)
         plans = () if solution.values is None else _nested_plans(master, solution.values)
         return Cheapest(next((plan for plan in plans if problem.admits(plan, workers)), None), solution.bound)
-    least_cost, kept = -np.inf, None
+    least_cost, kept, margin = -np.inf, None, 0.0
     for nth in range(CUT_ROUNDS_FOR_ANY_PLAN):
-        solution = _solve(master.programme if kept is None else _keeping(master, kept), workers)
-        if kept is None:
+        solution = _solve(_narrowed(master, kept, margin), workers)
+        if kept is None and not margin:
             least_cost = max(least_cost, solution.bound)
-        elif solution.values is None and not workers.stopped:
+        elif kept is not None and solution.values is None and not workers.stopped:
             kept = None
             continue
         if solution.values is None:
@@ -52,7 +50,7 @@ def cheapest_plan(master: Master, workers: Workers) -> Cheapest:
         trains = master.plan_of(solution.values)
         if not problem.meets_needs(trains):
             # Only the solver's tolerance let this plan through.
-            master.programme.lower = master.programme.lower + 2e-9 * (master.programme.lower > 0)
+            margin += 1e-5
         elif not (problem.shares_holds and cut_off(master, trains.sum(axis=0), workers)):
             return Cheapest(Plan(problem.case, trains), least_cost)
         elif nth >= CUT_ROUNDS:
@@ -83,24 +81,25 @@ def nearest_plan(problem: Problem, plan: Plan, feasible: Plan, workers: Workers)
 
 def fewest_trains(master: Master, workers: Workers) -> int:
     """A proven least number of trains, from the linear relaxation."""
-    programme = copy(master.programme)
-    programme.whole = np.zeros_like(programme.whole)
+    programme = master.programme.relaxed()
     programme.cost = np.isin(np.arange(len(programme.cost)), master.trains).astype(np.float64)
     least = programme.solve(workers).bound
     return int(np.ceil(least - 1e-6)) if np.isfinite(least) else 0
 
 
 def _solve(programme: Programme, workers: Workers) -> Solution:
-    solution = programme.solve(workers, NODES, **HIGHS_OPTIONS)
+    solution = programme.minimise(workers, NODES)
     if solution.values is None and not solution.infeasible:
-        patient = programme.solve(workers, NODES_FOR_ANY_PLAN, mip_max_improving_sols=1, **HIGHS_OPTIONS)
-        return Solution(patient.values, max(patient.bound, solution.bound), patient.duals)
+        return solution.improved_by(programme.solve(workers, NODES_FOR_ANY_PLAN, mip_max_improving_sols=1))
     return solution
 
 
-def _keeping(master: Master, kept: Floats) -> Programme:
+def _narrowed(master: Master, kept: Floats | None, margin: float) -> Programme:
+    """The master with at least the trains `kept`, and a margin on each need that is not a whole number of trains."""
     programme = copy(master.programme)
-    programme.put(programme.add_rows(kept[kept > 0]), master.trains[kept > 0])
+    programme.lower = programme.lower + margin * (programme.lower > np.floor(programme.lower))
+    if kept is not None:
+        programme.put(programme.add_rows(kept[kept > 0]), master.trains[kept > 0])
     return programme
 
 

@@ -1,18 +1,17 @@
-"""The paper's search, Section V.A: a genetic algorithm that values its plans by Frank-Wolfe."""
+"""The paper's search, Section V: a genetic algorithm that values its plans by Frank-Wolfe."""
 
 from collections import OrderedDict
 from collections.abc import Sequence
-from hashlib import blake2b
 
 import numpy as np
 
 from hsrbilevel._core import valuation
-from hsrbilevel.assignment.corridor import Corridor, corridor_of
+from hsrbilevel.assignment.corridor import corridor_of
 from hsrbilevel.assignment.equilibrium import FAST, PAPER, value_plans
-from hsrbilevel.model.frozen import Bools, Floats, Ints
+from hsrbilevel.model.frozen import Floats, Ints
 from hsrbilevel.model.plan import Plan
 from hsrbilevel.model.settings import Genetics
-from hsrbilevel.search.operators import roulette, two_point_crossover, uniform_mutation
+from hsrbilevel.search.operators import random_plans, roulette, two_point_crossover, uniform_mutation
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.search.repair import Repair
 from hsrbilevel.search.run import Run
@@ -23,38 +22,51 @@ DOUBT = 0.005
 
 
 class Valuer:
-    """Frank-Wolfe profits, from a cache where it can. It also keeps the best plan by the exact equilibrium."""
+    """Repairs plans and values them by Frank-Wolfe. It offers the run the best by the exact equilibrium."""
 
-    def __init__(self, problem: Problem, formulation: str, run: Run) -> None:
-        self._problem, self._run = problem, run
-        self._corridor: Corridor = corridor_of(problem.case, problem.capacity, formulation)
-        self._known: OrderedDict[bytes, float] = OrderedDict()
+    def __init__(self, problem: Problem, formulation: str, run: Run, random: np.random.Generator) -> None:
+        self._case, self._run, self._repair = problem.case, run, Repair(problem, random)
+        self._corridor = corridor_of(problem.case, problem.capacity, formulation)
+        self._weights = random.integers(-(2**63), 2**63, size=problem.case.shape)
+        self._known: OrderedDict[int, float] = OrderedDict()
 
-    def __call__(self, plans: Ints, feasible: Bools) -> Floats:
-        """NaN for the plans that are not feasible."""
-        keys = {at: blake2b(plans[at].astype(np.int16), digest_size=16).digest() for at in np.flatnonzero(feasible)}
-        new = {key: at for at, key in keys.items() if key not in self._known}
-        fresh = plans[list(new.values())]
-        rough = value_plans(self._corridor, fresh, PAPER, self._run.workers)[0][:, 0]
-        self._run.evaluations += len(new)
-        self._known.update(zip(new, rough.tolist(), strict=True))
-        self._offer_best(fresh, rough)
+    def __call__(self, plans: Ints) -> Floats:
+        """Repair the plans in place. Those that cannot be repaired get NaN."""
+        keys = self._keys(plans)
+        unknown = np.flatnonzero([key not in self._known for key in keys.tolist()])
+        feasible = np.ones(len(plans), dtype=bool)
+        if len(unknown):
+            plans[unknown], feasible[unknown] = self._repair(plans[unknown], self._run.workers)
+            keys[unknown] = self._keys(plans[unknown])
+        new = {key: at for at, key in enumerate(keys.tolist()) if feasible[at] and key not in self._known}
+        if new:
+            self._known.update(zip(new, self._solve(plans[list(new.values())]).tolist(), strict=True))
         profits = np.full(len(plans), np.nan)
-        for at, key in keys.items():
-            profits[at] = self._known[key]
-            self._known.move_to_end(key)
+        profits[feasible] = [self._recall(key) for key in keys[feasible].tolist()]
         while len(self._known) > REMEMBERED_PLANS:
             self._known.popitem(last=False)
         return profits
 
-    def _offer_best(self, plans: Ints, rough: Floats) -> None:
-        run, case = self._run, self._problem.case
-        doubt = DOUBT * (rough + (plans * case.train_cost).sum(axis=(1, 2)))
+    def _keys(self, plans: Ints) -> Ints:
+        """A random linear hash of 64 bits."""
+        keys: Ints = np.einsum("npg,pg->n", plans, self._weights)
+        return keys
+
+    def _recall(self, key: int) -> float:
+        self._known.move_to_end(key)
+        return self._known[key]
+
+    def _solve(self, plans: Ints) -> Floats:
+        run = self._run
+        rough = value_plans(self._corridor, plans, PAPER, run.workers)[0][:, 0]
+        doubt = DOUBT * (rough + np.einsum("npg,pg->n", plans, self._case.train_cost))
         contenders = plans[rough + doubt >= np.nanmax(rough - doubt, initial=run.best_profit)]
         if len(contenders):
             exact = value_plans(self._corridor, contenders, FAST, run.workers)[0][:, 0]
             if not run.workers.stopped:
-                run.offer(Plan(case, contenders[exact.argmax()]), float(exact.max()))
+                run.offer(Plan(self._case, contenders[exact.argmax()]), float(exact.max()))
+        run.evaluations += len(plans) + len(contenders)
+        return rough
 
 
 def evolve(
@@ -65,22 +77,23 @@ def evolve(
     genetics: Genetics,
     formulation: str,
 ) -> None:
-    case, size = problem.case, genetics.population
-    least, most = case.min_trains, np.maximum(problem.most_trains, case.min_trains)
-    repair, value = Repair(problem, random), Valuer(problem, formulation, run)
-    plans = random.integers(least, most, size=(size, *case.shape), endpoint=True)
+    size, least = genetics.population, problem.case.min_trains
+    most = np.maximum(problem.most_trains, least)
+    value = Valuer(problem, formulation, run, random)
+    plans = random_plans(size, least, most, random)
     for at, plan in enumerate(starts):
         plans[at] = plan.trains
-    plans, feasible = repair(plans, run.workers)
+    profits = value(plans)
     for generation in range(genetics.generations + 1):
-        profits = value(plans, feasible)
-        fitness = valuation.fitness(profits)
-        if feasible.any() and not run.workers.stopped:
+        if not np.isnan(profits).all() and not run.workers.stopped:
             run.end_generation(float(np.nanmean(profits)))
         if not run.report("searching", generation / max(genetics.generations, 1)) or generation == genetics.generations:
             break
-        children = two_point_crossover(plans[roulette(fitness, size, random)], genetics.crossover, random)
+        parents = plans[roulette(valuation.fitness(profits), size, random)]
+        children = two_point_crossover(parents, genetics.crossover, random)
         children = uniform_mutation(children, genetics.mutation, least, most, random)
-        children[0] = plans[fitness.argmax()]
-        plans, feasible = repair(children, run.workers)
+        # The elite: a parent keeps its place until a child is better.
+        profits = np.concatenate([value(children), profits])
+        elite = np.argsort(-profits, kind="stable")[:size]
+        plans, profits = np.concatenate([children, plans])[elite], profits[elite]
     run.stop_reason = "generations"

@@ -1,7 +1,8 @@
-"""The default search: a small population that starts from the integer programme's plans, anneals, and breeds."""
+"""The default search: a small population that starts from the integer programme's plan, anneals, and breeds."""
 
-import os
 from collections.abc import Sequence
+from functools import partial
+from math import log2
 
 import numpy as np
 
@@ -12,17 +13,27 @@ from hsrbilevel.search.chains import Levels
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.search.run import Run
 
-MEMBERS = int(os.environ.get("MEMBERS", 4))
-GENERATIONS = 20
-# Temperatures, as shares of what the mean train earns.
-HOTTEST = float(os.environ.get("HOT", 0.03))
-COLDEST = float(os.environ.get("COLD", 0.0005))
-BREED = int(os.environ.get("BREED", 1))
+MEMBERS = 4
+GENERATIONS = 25
+# Temperatures, as shares of the most that the mean train could earn.
+HOTTEST = 0.015
+COLDEST = 0.0005
+# The share of moves that only change trains' levels.
+LEVEL_MOVES = 0.2
+
+SWEEPS_PER_TRAIN_AND_BIT = 1_100
+MOST_PATH_VISITS = 5e9
 
 
-def moves_for(problem: Problem, trains: int) -> int:
-    """The equilibria to spend: more for more trains, and fewer where each is dear."""
-    return int(os.environ.get("MOVES", 8000))
+def sweeps_for(problem: Problem, trains: int) -> float:
+    """The length of a search. It grows with the choices to make, until the sweeps themselves are too dear."""
+    case, rule = problem.case, problem.case.pattern_rule
+    bits = min(int((~rule.always_stop).sum()), 12) if rule else log2(len(case.patterns))
+    stations, trains = len(case.stations), max(trains, 12)
+    paths = stations * (stations + 8) / 2 * min(trains, np.inf if case.makes_patterns else case.tariff.size)
+    return float(
+        min(SWEEPS_PER_TRAIN_AND_BIT * trains * max(bits, 2), MOST_PATH_VISITS * (1 + case.makes_patterns) / paths)
+    )
 
 
 def improve(
@@ -35,61 +46,58 @@ def improve(
     demands: Floats | None = None,
 ) -> None:
     """Offer the run ever better plans. They are valued on `demands`, by default all the problem's scenarios."""
-    workers = run.workers
     if not problem.case.period_limit.any():
         return
     trains = max(int(plan.trains.sum()) for plan in starts)
     levels = Levels(problem, trains, problem.demands if demands is None else demands)
-    chains = [levels.chain(seed, workers.halt) for seed in random.integers(2**63, size=MEMBERS).tolist()]
-    rows = [levels.rows_of(plan) for plan in starts]
-    workers.map(lambda nth: chains[nth].start_from(rows[nth % len(rows)]), range(MEMBERS))
-    moves = max(round(effort * moves_for(problem, trains) / (MEMBERS * GENERATIONS)), 1)
+    chains = [levels.chain(seed, run.workers.halt) for seed in random.integers(2**63, size=MEMBERS).tolist()]
+    sweeps = max(round(effort * sweeps_for(problem, trains) / (MEMBERS * GENERATIONS)), 1)
     earnings = problem.top_tariff * problem.tonne_km / max(trains, 1)
-    temperatures = earnings * np.geomspace(max(HOTTEST * warmth, COLDEST), COLDEST, GENERATIONS)
+    temperatures = earnings * np.geomspace(max(HOTTEST * warmth, COLDEST), COLDEST, GENERATIONS - 1)
+    newcomers: list[Ints | None] = [levels.rows_of(starts[nth % len(starts)]) for nth in range(MEMBERS)]
     earlier = run.evaluations
-    for generation in range(GENERATIONS + 1):
-        best = max(chains, key=lambda chain: chain.best_profit)
+    # The first generation only finds the right levels for the starting trains, before any heat can scatter them.
+    for generation, temperature in enumerate([0.0, *temperatures], start=1):
+        grow = partial(_grow, sweeps, temperature, LEVEL_MOVES if generation > 1 else 1.0)
+        run.workers.map(grow, zip(chains, newcomers, strict=True))
         run.evaluations = earlier + sum(chain.evaluations for chain in chains)
+        best = max(chains, key=lambda chain: chain.best_profit)
+        if best.best_profit == -np.inf:
+            return
         if best.best_profit > run.best_profit:
             run.offer(levels.plan_of(best.best()), best.best_profit)
         run.end_generation(float(np.mean([chain.profit for chain in chains])))
         if run.bound is not None and run.best_profit >= run.bound - 1e-9 * earnings:
             run.stop_reason = "bound-reached"
             return
-        if not run.report("searching", generation / GENERATIONS) or generation == GENERATIONS:
-            run.sweeps = sum(chain.sweeps for chain in chains)
+        if not run.report("searching", generation / GENERATIONS):
             return
-        starts_anew = _offspring(chains, problem, levels, random) if generation and BREED else {}
-
-        def grow(nth: int, temperature: float = temperatures[generation], anew: dict[int, Ints] = starts_anew) -> None:
-            if nth in anew:
-                chains[nth].start_from(anew[nth])
-            chains[nth].anneal(moves, temperature)
-
-        workers.map(grow, range(MEMBERS))
+        # The worst member gives way to a child of the best plan and one of the others.
+        *others, worst = np.argsort([-chain.profit for chain in chains], kind="stable").tolist()
+        newcomers = [None] * MEMBERS
+        newcomers[worst] = _crossed(best.best(), chains[random.choice(others)].present(), problem)
 
 
-def _offspring(
-    chains: list["annealer.Chain"], problem: Problem, levels: Levels, random: np.random.Generator
-) -> dict[int, Ints]:
-    """The worst member gives way to a child of the best and another."""
-    ranks = np.argsort([-chain.profit for chain in chains], kind="stable").tolist()
-    mother = max(chains, key=lambda chain: chain.best_profit).best()
-    father = chains[random.choice(ranks[:-1])].present()
-    return {ranks[-1]: _crossed(mother, father, problem) if BREED == 2 else mother}
+def _grow(sweeps: int, temperature: float, level_moves: float, member: tuple["annealer.Chain", Ints | None]) -> None:
+    chain, newcomer = member
+    if newcomer is not None:
+        chain.start_from(newcomer)
+    chain.anneal(sweeps, temperature, level_moves)
 
 
 def _crossed(mother: Ints, father: Ints, problem: Problem) -> Ints:
     """The father's trains, in the levels of the mother's most similar ones.
 
     The father's stops meet Eq. (12) and (13), and the mother's levels Eq. (11), so the child needs no repair.
+    Where that does not follow, the child is the mother.
     """
     case = problem.case
-    if len(mother) != len(father) or case.min_trains.any() or (case.max_trains < case.period_limit.sum()).any():
+    if len(mother) != len(father) or case.min_trains.any() or (case.max_trains < case.period_limit[:, None]).any():
         return mother
-    unlike = np.bitwise_count((mother[:, None, 2:] ^ father[:, 2:]).view(np.uint64)).sum(axis=2).astype(np.float64)
-    child = mother.copy()
-    for train in np.argsort(unlike.min(axis=1), kind="stable"):
-        match = unlike[train].argmin()
-        child[train, 1:], unlike[:, match] = father[match, 1:], np.inf
+    child, unmatched = mother.copy(), np.ones(len(father), dtype=bool)
+    has_twin = np.isin(mother[:, 2] ^ mother[:, 3], father[:, 2] ^ father[:, 3])
+    for train in np.argsort(~has_twin, kind="stable"):
+        unlike = np.bitwise_count((mother[train, 2:] ^ father[:, 2:]).view(np.uint64)).sum(axis=1)
+        match = np.where(unmatched, unlike, np.inf).argmin()
+        child[train, 1:], unmatched[match] = father[match, 1:], False
     return child

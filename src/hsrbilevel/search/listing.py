@@ -72,4 +72,4 @@ def _feasible_plans(problem: Problem) -> Ints:
     plans = plans[problem.keeps_limits(plans)]
     fleets, fleet = np.unique(plans.sum(axis=1), axis=0, return_inverse=True)
     enough = np.array([(offered_space(case, each) >= problem.needed).all() for each in fleets], dtype=bool)
-    return plans[enough[fleet.ravel()]]
+    return plans.compress(enough[fleet.ravel()], axis=0)

@@ -87,8 +87,9 @@ class Master:
     def _in_trains(self, space: Floats) -> Floats:
         """As largest trains: whole ones, if all are of one size. A need that no plan can meet is cut to just that."""
         hold = self.problem.case.hold_t
-        trains = np.minimum(space / hold.max(), 2 * MAX_TRAINS)
-        return np.maximum(np.ceil(trains) if hold.min() == hold.max() else trains, hold.min() / hold.max())
+        trains: Floats = np.minimum(space / hold.max(), 2 * MAX_TRAINS)
+        smallest = float(hold.min() / hold.max())
+        return (np.ceil(trains) if smallest == 1 else trains).clip(smallest)
 
     def _list_patterns(self) -> None:
         case, put = self.problem.case, self.programme.put
@@ -101,7 +102,11 @@ class Master:
         everywhere = np.ones(len(case.stations), dtype=bool)
         put(self._require("station", everywhere, upper=case.stations.max_stops)[:, None], running, stops.T)
         runs = sections_run(stops)
-        serving = {"section": runs, "boarding": stops[:, :-1] & runs, "alighting": stops & np.pad(runs, ((0, 0), (1, 0)))}
+        serving = {
+            "section": runs,
+            "boarding": stops[:, :-1] & runs,
+            "alighting": stops & np.pad(runs, ((0, 0), (1, 0))),
+        }
         for kind, space in self._needs().items():
             at = np.nonzero(space)
             serves = stops[:, at[0]] & stops[:, at[1]] if kind == "demand" else serving[kind][:, at[0]]

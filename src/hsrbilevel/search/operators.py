@@ -4,6 +4,14 @@ import numpy as np
 
 from hsrbilevel.model.frozen import Floats, Ints
 
+GENES_DRAWN = 8
+
+
+def random_plans(count: int, least: Ints, most: Ints, random: np.random.Generator) -> Ints:
+    """A few genes of each plan are drawn from their range. Good plans open few services, and repair adds the rest."""
+    drawn = random.random((count, *least.shape)) * max(int((least < most).sum()), 1) < GENES_DRAWN
+    return np.where(drawn, random.integers(least, most, size=drawn.shape, endpoint=True), least)
+
 
 def roulette(fitness: Floats, count: int, random: np.random.Generator) -> Ints:
     """Members drawn in proportion to their fitness."""

@@ -44,7 +44,7 @@ class Repair:
 
     def _draw(self, weights: Floats | Ints | Bools) -> tuple[Ints, Bools]:
         """For each row, a column drawn in proportion to its weight; and whether the row had any weight."""
-        totals = np.cumsum(weights, axis=1)
+        totals: Floats = np.cumsum(weights, axis=1, dtype=np.float64)
         drawn = (totals <= self._random.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1)
         return drawn.clip(max=totals.shape[1] - 1), totals[:, -1] > 0
 

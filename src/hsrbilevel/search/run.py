@@ -73,4 +73,6 @@ class Run:
 
     def history(self) -> Table:
         kinds = TABLE_COLUMNS["history"].items()
-        return Table({name: np.array([row[at] for row in self._history], kind) for at, (name, kind) in enumerate(kinds)})
+        return Table(
+            {name: np.array([row[at] for row in self._history], kind) for at, (name, kind) in enumerate(kinds)}
+        )

@@ -43,11 +43,11 @@ def search(
             run.warnings.append("The genetic algorithm met no feasible plan: this one is the integer programme's.")
     elif listing.few_enough(problem):
         listing.list_plans(problem, run)
-    elif starts := starts + [cheapest.plan] * (cheapest.plan is not None):
+    elif starts := starts + ([cheapest.plan] if cheapest.plan else []):
         if len(problem.demands) > FEW_SCENARIOS:
             _improve_on_mean_demand(problem, starts, run, random)
         else:
-            hybrid.improve(problem, starts, run, random, effort)
+            hybrid.improve(problem, starts, run, random, effort * len(problem.demands))
     if tighten_bound and run.report("bounding", 1):
         run.fewest_trains = fewest_trains(master, workers)
         if has_bound and run.stop_reason not in ("listed", "bound-reached"):
@@ -64,7 +64,7 @@ def _improve_on_mean_demand(problem: Problem, starts: list[Plan], run: Run, rand
     is_close = best is not None and best is next(sketch.best_first())
     starts = starts if best is None else [best] if is_close else [best, *starts]
     with run.part_of_progress(0.25, 1):
-        effort = max(FEW_SCENARIOS / len(problem.demands), 0.05 if is_close else 0.3)
+        effort = max(FEW_SCENARIOS, 0.15 * len(problem.demands))
         hybrid.improve(problem, starts, run, random, effort, warmth=0.1 if is_close else 1)
 
 

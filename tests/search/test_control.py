@@ -1,0 +1,139 @@
+"""Seeds, threads, starts, limits, callbacks and Ctrl-C."""
+
+import json
+import signal
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hsrbilevel as hb
+from hsrbilevel.search import hybrid
+from tests.reference.cases import best_known, known_case, known_plan, random_case
+from tests.reference.quadratic import meets_constraints
+
+SMALL_GA = {"method": "ga", "population": 20, "generations": 5}
+
+
+@pytest.fixture
+def xian(monkeypatch):
+    """With a search too short to find the best plan."""
+    monkeypatch.setattr(hybrid, "SWEEPS_PER_TRAIN_AND_BIT", 20)
+    return known_case("beijing-xian")
+
+
+def solver_threads():
+    return [thread for thread in threading.enumerate() if thread.name.startswith("hsrbilevel")]
+
+
+@pytest.mark.parametrize("options", [{}, {"capacity": "train-quota"}, SMALL_GA])
+def test_one_seed_gives_one_result_at_any_thread_count(xian, options):
+    results = [hb.solve(xian, seed=5, threads=threads, **options) for threads in (1, 2, 5)]
+    assert results[0] == results[1] == results[2]
+    assert hb.solve(xian, seed=6, **options).history != results[0].history
+
+
+def test_one_thread_means_one_worker(xian):
+    counts = []
+    hb.solve(xian, threads=1, callback=lambda _: counts.append(len(solver_threads())))
+    assert max(counts) == 1
+
+
+@pytest.mark.parametrize("options", [{}, SMALL_GA])
+def test_the_settings_repeat_the_run(xian, options):
+    result = hb.solve(xian, seed=3, start=known_plan(xian, "beijing-xian.best-train-quota"), **options)
+    assert hb.solve(xian, **json.loads(json.dumps(result.settings))) == result
+
+
+@pytest.mark.parametrize("options", [{}, SMALL_GA, {"time_limit": 0}])
+def test_the_result_is_never_worse_than_a_feasible_start(xian, options):
+    result = hb.solve(xian, start=known_plan(xian, "beijing-xian.best-daily-quota"), **options)
+    assert result.profit == pytest.approx(best_known("beijing-xian"), abs=0.02)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("options", [{}, SMALL_GA, {"capacity": "shared-hold"}])
+@pytest.mark.parametrize("start", ["beijing-xian.every-slot", None])
+def test_an_infeasible_start_is_repaired_with_a_warning(xian, start, options):
+    result = hb.solve(xian, start=known_plan(xian, start) if start else np.zeros(xian.shape), **options)
+    assert meets_constraints(xian, result.plan.trains, result.settings["capacity"])
+    assert "repaired" in result.warnings[0]
+
+
+def test_running_out_of_time_is_not_infeasibility(xian):
+    result = hb.solve(xian, time_limit=0)
+    assert (result.status, result.stop_reason, result.plan) == ("unknown", "time-limit", None)
+
+
+def test_the_callback_sees_progress_and_can_stop_the_run(xian):
+    seen = []
+    result = hb.solve(xian, callback=lambda progress: seen.append(progress) or progress.done > 0.3)
+    assert (result.status, result.stop_reason) == ("feasible", "callback")
+    assert [each.done for each in seen] == sorted(each.done for each in seen)
+    assert seen[-2].done <= 0.3 < seen[-1].done
+    assert result.profit == pytest.approx(seen[-1].best_profit, abs=1e-6 * result.revenue)
+    assert result.bound == seen[-1].bound
+
+
+def test_an_error_in_the_callback_reaches_the_caller(xian):
+    with pytest.raises(ZeroDivisionError):
+        hb.solve(xian, callback=lambda progress: progress.done > 0 and 1 / 0)
+    assert not solver_threads()
+
+
+@pytest.mark.parametrize("during", ["python", "kernel"])
+def test_ctrl_c_hands_over_the_best_plan_and_leaves_no_thread(xian, during, monkeypatch):
+    grow, main = hybrid._grow, threading.main_thread().ident
+    pressed = threading.Event()
+
+    def press(progress):
+        if progress.done > 0.2 and during == "python":
+            signal.raise_signal(signal.SIGINT)
+
+    def grow_for_ever(sweeps, temperature, *rest):
+        if temperature and during == "kernel" and not pressed.is_set():
+            pressed.set()
+            signal.pthread_kill(main, signal.SIGINT)
+            sweeps = 10**15
+        grow(sweeps, temperature, *rest)
+
+    monkeypatch.setattr(hybrid, "_grow", grow_for_ever)
+    with pytest.raises(hb.Interrupted) as caught:
+        hb.solve(xian, threads=1, callback=press)
+    assert (caught.value.result.status, caught.value.result.stop_reason) == ("feasible", "interrupted")
+    assert not solver_threads()
+
+
+def test_no_demand_needs_no_trains(xian):
+    result = hb.solve(xian.with_demand(xian.demand * 0))
+    assert (result.status, result.trains, result.profit) == ("optimal", 0, 0)
+
+
+def test_a_search_keeps_to_services_terms():
+    case = random_case(4, stations=6, periods=6, patterns=6, trains_a_period=4, terms=False)
+    terms = hb.ServiceTerms("p0", "g1", min_trains=2), hb.ServiceTerms("p1", "g0", tariff=50, max_trains=1)
+    terms += tuple(replace(terms[1], period=f"p{at}", max_trains=0) for at in (2, 3))
+    case = case.replace(services=terms)
+    trains = hb.solve(case).plan.trains
+    assert meets_constraints(case, trains, "daily-quota")
+    assert trains[1, 0] == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"formulation": "literal"}, "only for comparison"),
+        ({"method": "ga", "capacity": "shared-hold"}, "cannot keep to the limits"),
+        ({"population": 50}, "only the method ga"),
+        ({"method": "ga", "mutation": 2}, "mutation must be"),
+        ({"seed": -1}, "seed must be"),
+        ({"threads": 0}, "threads must be"),
+        ({"time_limit": "soon"}, "time_limit must be"),
+        ({"callback": 3}, "callback must be"),
+        ({"start": [{"period": "99", "pattern": "1", "trains": 1}]}, "all of this case"),
+    ],
+)
+def test_bad_options_are_refused(xian, options, words):
+    with pytest.raises(hb.InputError, match=words):
+        hb.solve(xian, **options)
