@@ -3,25 +3,27 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard src/hsrbilevel/_core/*.pyx src/hsrbilevel/_core/*.pxd src/hsrbilevel/_core/*.h)
 # The tests whose outcome depends on how the kernels were built.
-KERNEL_TESTS := tests/assignment tests/search
+KERNEL_TESTS := tests/assignment tests/search/test_control.py -m "not long"
 
-.PHONY: run test test-portable test-checked test-install lint bench bench-quick clean
+.PHONY: run test test-builds test-checked test-install lint bench bench-quick clean
 
 run: $(VENV)/built
 	$(BIN)/hsrbilevel solve
 
 test: $(VENV)/extra-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
-test-portable: $(VENV)/extra-test
-	HSRBILEVEL_PORTABLE=1 $(BIN)/pytest -q -n auto $(KERNEL_TESTS) -m "not long"
+# `test` takes the widest kernels that this processor has. These are the others.
+test-builds: $(VENV)/extra-test
+	HSRBILEVEL_KERNELS=portable $(BIN)/pytest -q -n auto $(KERNEL_TESTS)
+	HSRBILEVEL_KERNELS=avx2 $(BIN)/pytest -q -n auto $(KERNEL_TESTS)
 
 # A copy of the package with bounds checks on. The sanitiser must load before Python; this needs GCC on Linux.
 test-checked: $(VENV)/extra-test
 	HSRBILEVEL_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib --build-temp build/checked/temp
 	PYTHONPATH=build/checked/lib ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
-	$(BIN)/pytest -q -n auto $(KERNEL_TESTS) -m "not long"
+	$(BIN)/pytest -q -n auto $(KERNEL_TESTS)
 
 # From the sdist to a wheel, and from the wheel into a clean environment outside the checkout.
 test-install: $(VENV)/extra-test
@@ -30,7 +32,7 @@ test-install: $(VENV)/extra-test
 lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint src/hsrbilevel/_core
+	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
 
 bench: $(VENV)/extra-bench

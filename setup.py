@@ -1,9 +1,10 @@
-"""Builds the kernels: once for any processor and, on x86-64 with GCC or Clang, once more for AVX2.
+"""Builds the kernels: once for any processor and, on x86-64 with GCC or Clang, also for AVX2 and AVX-512.
 
 HSRBILEVEL_CHECKED=1 builds them with bounds checks: Cython's own, and the sanitisers for raw pointers.
 """
 
 import os
+import shutil
 import sysconfig
 from pathlib import Path
 
@@ -14,34 +15,42 @@ CORE = Path("src/hsrbilevel/_core")
 CHECKED = os.environ.get("HSRBILEVEL_CHECKED", "") not in ("", "0")
 PLATFORM = sysconfig.get_platform()
 SANITISERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
-FLAGS = [] if PLATFORM.startswith("win") else ["-O1" if CHECKED else "-O3", "-g0", "-fno-math-errno", *SANITISERS]
+FLAGS = [] if PLATFORM.startswith("win") else ["-O0" if CHECKED else "-O3", "-g0", "-fno-math-errno", *SANITISERS]
+DIRECTIVES = {"language_level": 3, "wraparound": False, "cdivision": True, "auto_pickle": False, "binding": False}
 
-BUILDS = {"portable": []}
+BUILDS: dict[str, list[str]] = {"portable": []}
 if PLATFORM.endswith("x86_64"):
     BUILDS["avx2"] = ["-mavx2", "-mfma"]
+    BUILDS["avx512"] = ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"]
 
 
-def extension(source: str, name: str, flags: list[str]) -> list[Extension]:
-    module = Extension(
-        f"hsrbilevel._core.{name}",
-        [str(CORE / f"{source}.pyx")],
-        include_dirs=[str(CORE)],
-        depends=[str(CORE / "lanes.h"), "setup.py"],
-        extra_compile_args=FLAGS + flags,
-        extra_link_args=SANITISERS,
-    )
-    directives = {"boundscheck": CHECKED, "initializedcheck": CHECKED, "wraparound": False, "cdivision": True}
+def generated(module: str) -> Extension:
     return cythonize(
-        module,
-        build_dir=f"build/{'checked' if CHECKED else 'generated'}/{name}",
+        Extension(f"hsrbilevel._core.{module}", [str(CORE / f"{module}.pyx")]),
+        build_dir=f"build/{'checked' if CHECKED else 'generated'}",
         include_path=["src"],
-        compiler_directives=directives | {"language_level": 3, "auto_pickle": False},
-    )
+        compiler_directives=DIRECTIVES | {"boundscheck": CHECKED, "initializedcheck": CHECKED},
+    )[0]
 
 
-modules = extension("processor", "processor", [])
-for build, flags in BUILDS.items():
-    for source in ("annealer", "valuation"):
-        modules += extension(source, f"{source}_{build}", flags)
+def variants(module: str) -> list[Extension]:
+    """The same C under a name for each build. Each gets a copy, so that their object files stay apart."""
+    source = Path(generated(module).sources[0])
+    return [
+        Extension(
+            f"hsrbilevel._core.{module}_{build}",
+            [str(shutil.copy2(source, source.with_stem(f"{module}_{build}")))],
+            define_macros=[(f"PyInit_{module}", f"PyInit_{module}_{build}")],
+            include_dirs=[str(CORE)],
+            depends=[str(CORE / "lanes.h"), "setup.py"],
+            extra_compile_args=FLAGS + flags,
+            extra_link_args=SANITISERS,
+        )
+        for build, flags in BUILDS.items()
+    ]
 
-setup(ext_modules=modules, options={"build_ext": {"parallel": os.cpu_count()}})
+
+setup(
+    ext_modules=[*variants("annealer"), *variants("valuation"), generated("processor")],
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

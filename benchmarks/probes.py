@@ -9,20 +9,20 @@ from benchmarks.kernels import NO_HALT, frank_wolfe_for, kernel_call
 from benchmarks.processes import MB
 from benchmarks.timing import Timing, interleaved
 from benchmarks.workloads import PAPER_ITERATIONS, PLANS, sampled_demands, workload
-from hsrbilevel._core import BUILD, valuation
+from hsrbilevel._core import valuation
 from hsrbilevel.assignment.corridor import Corridor
 from hsrbilevel.assignment.equilibrium import FAST
 from hsrbilevel.model.frozen import Ints
 
 
-def time_this_build(seconds: float) -> tuple[str, dict[str, Timing]]:
-    """The kernels' build, and its timings. Each answer is a revenue."""
+def time_this_build(seconds: float) -> dict[str, Timing]:
+    """Each answer is a revenue."""
     case = workload("beijing-xian best").case
     calls = {f"exact equilibrium, {name}": kernel_call(workload(name)) for name in PLANS}
     for name in PLANS:
         calls[f"Frank-Wolfe, {name}"] = kernel_call(workload(name), frank_wolfe_for(PAPER_ITERATIONS), merge=False)
     calls["default solve, beijing-xian"] = partial(_solved_revenue, case)
-    return BUILD, interleaved(calls, seconds, least_rounds=1)
+    return interleaved(calls, seconds, least_rounds=1)
 
 
 def _solved_revenue(case: hb.Case) -> float | None:

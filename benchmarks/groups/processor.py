@@ -1,4 +1,4 @@
-"""Two threads against one, and the AVX2 kernels against the portable ones."""
+"""Two threads against one, and the wider kernels against the portable ones."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,6 +12,7 @@ from benchmarks.processes import call_in_child
 from benchmarks.tables import Table, at_least, relative_difference
 from benchmarks.timing import Timing, interleaved
 from benchmarks.workloads import ACCURACY, ROUGH_ACCURACY, paper_sized_plans
+from hsrbilevel._core import USABLE_BUILDS
 from hsrbilevel.model.settings import Genetics
 from tests.reference.cases import known_case
 
@@ -42,25 +43,22 @@ def measure(quick: bool) -> Iterator[Table]:
 
 
 def _builds(quick: bool) -> Table:
-    runs: dict[str, list[dict[str, Timing]]] = {"1": [], "0": []}
-    builds = {}
+    runs: dict[str, list[dict[str, Timing]]] = {build: [] for build in USABLE_BUILDS}
     for _ in range(1 if quick else 3):
-        for portable, timings in runs.items():
-            variables = {"HSRBILEVEL_PORTABLE": portable}
-            (builds[portable], timing), _ = call_in_child(time_this_build, 0 if quick else 0.1, environment=variables)
-            timings.append(timing)
+        for build, timings in runs.items():
+            variables = {"HSRBILEVEL_KERNELS": build}
+            timings.append(call_in_child(time_this_build, 0 if quick else 0.1, environment=variables)[0])
     note = "One thread, in processes that take turns. Frank-Wolfe runs 79 iterations. *Check* compares the revenues."
-    if builds["0"] == builds["1"]:
-        note += " There are no AVX2 kernels here, so both columns are the portable build."
-    table = Table(
-        "AVX2 against the portable build", note, ["work", "portable", f"default ({builds['0']})", "ratio", "check"]
-    )
-    for name in runs["0"][0]:
-        slow, fast = (
+    columns = ["work", "portable", *(f"{build}, times as fast" for build in USABLE_BUILDS[1:]), "check"]
+    table = Table("Wider vectors against the portable build", note, columns)
+    for name in runs["portable"][0]:
+        portable, *wider = (
             Timing(np.concatenate([run[name].seconds for run in timings]), timings[-1][name].answer)
             for timings in runs.values()
         )
         # The builds round differently, which can break Frank-Wolfe's ties or turn a search another way.
         allowed = 2 * ACCURACY if name.startswith("exact") else ROUGH_ACCURACY
-        table.add(name, slow.per(), fast.per(), slow.over(fast), relative_difference(slow.answer, fast.answer, allowed))
+        furthest = max([portable, *wider], key=lambda timing: abs(timing.answer - portable.answer))
+        check = relative_difference(portable.answer, furthest.answer, allowed)
+        table.add(name, portable.per(), *map(portable.over, wider), check)
     return table

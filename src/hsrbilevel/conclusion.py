@@ -34,12 +34,12 @@ def conclude(problem: Problem, settings: Settings, run: Run) -> Result:
     """Value the best plan exactly, and check it against every constraint once more."""
     stop_reason = run.workers.stop_reason or run.stop_reason
     method = PROMPT if run.workers.stop_reason else EXACT
-    with Workers(1) as workers:
+    with Workers(1, _seconds_to_conclude(problem, settings, run)) as workers:
         appraised = (_appraise(problem, settings, run, plan, method, workers) for plan in run.best_first())
         result = next((each for each in appraised if each is not None), None)
         if result is not None and run.start is not None and (result.profit or 0) < run.start[0]:
             result = _appraise(problem, settings, run, run.start[1], EXACT, workers) or result
-        stop_reason = workers.stop_reason or stop_reason
+        stop_reason = "interrupted" if workers.stop_reason == "interrupted" else stop_reason
     if result is None:
         result = _without_plan(problem, run)
     elif run.bound is not None and result.profit is not None and result.revenue is not None:
@@ -53,6 +53,15 @@ def conclude(problem: Problem, settings: Settings, run: Run) -> Result:
         evaluations=run.evaluations + result.evaluations,
         history=run.history(),
     )
+
+
+def _seconds_to_conclude(problem: Problem, settings: Settings, run: Run) -> float | None:
+    """What Ctrl-C or the time limit leaves. Only a very long line needs more, and is then reported as unconverged."""
+    if problem.names:
+        return None  # a robust plan has no worth until every scenario is solved
+    if run.workers.stop_reason == "interrupted":
+        return 1.2
+    return None if settings.time_limit is None else max(1.08 * settings.time_limit - run.workers.seconds, 0) + 0.4
 
 
 def _appraise(

@@ -149,15 +149,9 @@ def test_the_kernels_survive_numbers_that_a_case_would_refuse(tiny, value, metho
         valuation.profits(corridor._replace(merged=corridor.merged + 3), plans, method, NO_HALT)
 
 
-def test_the_environment_can_force_the_portable_build():
-    program = "from hsrbilevel import _core; print(_core.BUILD, _core.valuation.__name__)"
-    shown = subprocess.run(
-        [sys.executable, "-c", program],
-        env=os.environ | {"HSRBILEVEL_PORTABLE": "1"},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert shown.stdout.split() == ["portable", "hsrbilevel._core.valuation_portable"]
-    if _core.has_avx2() and not os.environ.get("HSRBILEVEL_PORTABLE"):
-        assert _core.BUILD == "avx2"
+@pytest.mark.parametrize("build", [*_core.USABLE_BUILDS, ""])
+def test_the_environment_chooses_the_build(build):
+    program = "from hsrbilevel import _core; print(_core.valuation.__spec__.name)"
+    variables = os.environ | {"HSRBILEVEL_KERNELS": build}
+    shown = subprocess.run([sys.executable, "-c", program], env=variables, capture_output=True, text=True, check=True)
+    assert shown.stdout.strip() == f"hsrbilevel._core.valuation_{build or _core.USABLE_BUILDS[-1]}"

@@ -1,7 +1,7 @@
 """The compiled kernels. They know arrays, not cases.
 
 Each kernel is a .pxd file of inline functions. valuation.pyx and annealer.pyx put them within Python's reach, and
-are built once for any processor and once for AVX2.
+are built once for each width of vector. HSRBILEVEL_KERNELS names the widest build that may be used.
 """
 
 import os
@@ -9,10 +9,15 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from hsrbilevel._core.processor import has_avx2
+from hsrbilevel._core.processor import supported_builds
 
-_wants_portable = os.environ.get("HSRBILEVEL_PORTABLE", "") not in ("", "0")
-BUILD = "avx2" if not _wants_portable and has_avx2() and find_spec(f"{__name__}.valuation_avx2") else "portable"
+_WIDTHS = ("portable", "avx2", "avx512")
+_widest = os.environ.get("HSRBILEVEL_KERNELS") or _WIDTHS[-1]
+if _widest not in _WIDTHS:
+    raise ImportError(f"HSRBILEVEL_KERNELS must be {' or '.join(_WIDTHS)}, found {_widest!r}")
+
+USABLE_BUILDS = [build for build in supported_builds() if find_spec(f"{__name__}.valuation_{build}")]
+BUILD = [build for build in USABLE_BUILDS if _WIDTHS.index(build) <= _WIDTHS.index(_widest)][-1]
 
 if TYPE_CHECKING:
     from hsrbilevel._core import annealer, valuation
@@ -20,4 +25,4 @@ else:
     annealer = import_module(f"{__name__}.annealer_{BUILD}")
     valuation = import_module(f"{__name__}.valuation_{BUILD}")
 
-__all__ = ["BUILD", "annealer", "valuation"]
+__all__ = ["BUILD", "USABLE_BUILDS", "annealer", "valuation"]

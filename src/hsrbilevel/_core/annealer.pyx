@@ -86,14 +86,14 @@ cdef class Chain:
         release(&self.pool)
 
     def start_from(self, rows):
-        cdef Py_ssize_t at, count = len(rows)
+        cdef Py_ssize_t count = len(rows)
         cdef const int64_t* row = integers(rows, (count, 4))
         cdef Train train
         cdef Worth worth
         if count > self.limits.most_trains:
             raise ValueError("too many trains")
         empty_roster(&self.trial, &self.corridor)
-        for at in range(count):
+        for _ in range(count):
             if not (0 <= row[0] < self.corridor.periods and 0 <= row[1] < self.corridor.patterns):
                 raise ValueError("an index is out of range")
             train.level, train.pattern = self.corridor.merged[row[0]], row[1]

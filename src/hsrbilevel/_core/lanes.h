@@ -1,5 +1,5 @@
 /* `vec` holds one double for each of LANES services, and takes + - * / like a double.
- * AVX2 has four lanes, other GCC and Clang targets two, and other compilers one. */
+ * AVX-512 has eight lanes, AVX2 four, other GCC and Clang targets two, and other compilers one. */
 #ifndef HSRBILEVEL_LANES_H
 #define HSRBILEVEL_LANES_H
 
@@ -13,7 +13,10 @@
 
 #if defined(__GNUC__)
 
-#if defined(__AVX2__)
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define LANES 8
+#elif defined(__AVX2__)
 #include <immintrin.h>
 #define LANES 4
 #else
@@ -23,10 +26,21 @@
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t vec_bits __attribute__((vector_size(8 * LANES)));
 
+#if LANES == 8
+static inline vec if_less(vec a, vec b, vec then) { return _mm512_maskz_mov_pd(_mm512_cmplt_pd_mask(a, b), then); }
+#else
 static inline vec if_less(vec a, vec b, vec then) { return (vec)((vec_bits)(a < b) & (vec_bits)then); }
+#endif
 static inline vec magnitude(vec a) { return (vec)((vec_bits)a & INT64_MAX); }
 
-#if LANES == 4
+#if LANES == 8
+static inline vec spread(double x) { return _mm512_set1_pd(x); }
+static inline vec first_tags(void) { return (vec)(vec_bits){0, 1, 2, 3, 4, 5, 6, 7}; }
+static inline vec lesser(vec a, vec b) { return _mm512_min_pd(a, b); }
+static inline vec greater(vec a, vec b) { return _mm512_max_pd(a, b); }
+static inline double lane_sum(vec a) { return _mm512_reduce_add_pd(a); }
+static inline double lane_min(vec a) { return _mm512_reduce_min_pd(a); }
+#elif LANES == 4
 static inline vec spread(double x) { return (vec){x, x, x, x}; }
 static inline vec first_tags(void) { return (vec)(vec_bits){0, 1, 2, 3}; }
 static inline vec lesser(vec a, vec b) { return _mm256_min_pd(a, b); }
@@ -87,7 +101,11 @@ static inline vec tagged(vec cost, vec tags) {
 static inline double lane_max(vec a) { return -lane_min(-a); }
 
 static inline void tags_of_least(vec one, vec other, int *tags, ptrdiff_t apart) {
-#if LANES == 4
+#if LANES == 8
+    vec both = lesser(_mm512_unpacklo_pd(one, other), _mm512_unpackhi_pd(one, other));
+    __m256d half = _mm256_min_pd(_mm512_castpd512_pd256(both), _mm512_extractf64x4_pd(both, 1));
+    __m128d least = _mm_min_pd(_mm256_castpd256_pd128(half), _mm256_extractf128_pd(half, 1));
+#elif LANES == 4
     vec both = lesser(_mm256_unpacklo_pd(one, other), _mm256_unpackhi_pd(one, other));
     __m128d least = _mm_min_pd(_mm256_castpd256_pd128(both), _mm256_extractf128_pd(both, 1));
 #else

@@ -1,7 +1,7 @@
 # All-or-nothing loading: each pair's freight on its cheapest path.
 
 from hsrbilevel._core.lanes cimport LANES, first_tags, lane_min, lesser, next_tags, spread, tagged, tags_of_least, vec
-from hsrbilevel._core.network cimport BARRED, Network, clear
+from hsrbilevel._core.network cimport BARRED, Network
 
 
 cdef inline void choose_services(const Network* net, int* chosen) noexcept nogil:
@@ -36,11 +36,9 @@ cdef inline bint all_served(const Network* net, const int* chosen) noexcept nogi
 
 
 cdef inline void load_chosen(const Network* net, const int* chosen, vec* loaded, vec* unloaded) noexcept nogil:
-    """Write the tonnes by [station][service]."""
+    """Add the tonnes, by [station][service]."""
     cdef Py_ssize_t origin, apart, service, stations = net.stations, width = net.blocks * LANES
     cdef double tonnes
-    clear(net, loaded)
-    clear(net, unloaded)
     # By distance, so that consecutive pairs seldom add to the same arc and wait for each other.
     for apart in range(1, stations):
         for origin in range(stations - apart):

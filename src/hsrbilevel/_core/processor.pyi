@@ -1,1 +1,2 @@
-def has_avx2() -> bool: ...
+def supported_builds() -> list[str]:
+    """From the narrowest vectors to the widest."""

@@ -3,13 +3,16 @@
 cdef extern from *:
     """
     #if defined(__GNUC__) && defined(__x86_64__)
-    static int supports_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+    #define HAS(feature) __builtin_cpu_supports(feature)
     #else
-    static int supports_avx2(void) { return 0; }
+    #define HAS(feature) 0
     #endif
+    static int has_avx2(void) { return HAS("avx2") && HAS("fma"); }
+    static int has_avx512(void) { return has_avx2() && HAS("avx512f") && HAS("avx512dq") && HAS("avx512vl"); }
     """
-    bint supports_avx2()
+    bint has_avx2()
+    bint has_avx512()
 
 
-def has_avx2():
-    return supports_avx2()
+def supported_builds():
+    return ["portable"] + ["avx2"] * has_avx2() + ["avx512"] * has_avx512()

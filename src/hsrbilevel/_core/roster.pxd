@@ -138,7 +138,7 @@ cdef inline void set_level(Roster* roster, Train* train, int level) noexcept nog
 
 
 cdef inline double shortfall(const Roster* roster, const Limits* limits, double coming, Stops* lacking) noexcept nogil:
-    """The most space that a pair lacks, Eq. (12), even with `coming` more. `lacking` gets the stations of such pairs."""
+    """The most space that a pair lacks, Eq. (12), even with `coming` more. `lacking` gets such pairs' stations."""
     cdef Py_ssize_t origin, destination, stations = limits.corridor.stations
     cdef double short_by, most = -INFINITY
     lacking.low = lacking.high = 0

@@ -8,8 +8,8 @@ from hsrbilevel._core.buffers cimport doubles, doubles_out, integers, integers_o
 from hsrbilevel._core.corridor cimport Corridor, bind_corridor
 from hsrbilevel._core.exact cimport Exact, advance, begin, exact_gap, reserve_exact
 from hsrbilevel._core.fitness cimport scale_fitness
-from hsrbilevel._core.frank_wolfe cimport FrankWolfe, iterate, reserve_frank_wolfe
-from hsrbilevel._core.impedance cimport beckmann, price_paths, relative_gap
+from hsrbilevel._core.frank_wolfe cimport FrankWolfe, fill_aboard, iterate, load_first, reserve_frank_wolfe
+from hsrbilevel._core.impedance cimport beckmann, relative_gap
 from hsrbilevel._core.lanes cimport LANES, vec
 from hsrbilevel._core.line_search cimport bisect_step
 from hsrbilevel._core.loading cimport cheapest_loading
@@ -77,16 +77,18 @@ cdef class Assigner:
         return self.iterations < self.most_iterations and not (self.iterations and is_raised(self.halt))
 
     cdef Outcome solve_by_frank_wolfe(self) noexcept nogil:
-        if not iterate(&self.net, &self.frank_wolfe, True):
+        cdef Outcome outcome = CUT_SHORT
+        if not load_first(&self.net, &self.frank_wolfe):
             return NOT_CARRIED
         self.move_pair_flows()
-        while self.may_go_on():
-            iterate(&self.net, &self.frank_wolfe, False)
+        while outcome == CUT_SHORT and self.may_go_on():
+            iterate(&self.net, &self.frank_wolfe)
             self.move_pair_flows()
             self.record(self.frank_wolfe.step)
             if self.frank_wolfe.change < self.tolerance:
-                return CONVERGED
-        return CUT_SHORT
+                outcome = CONVERGED
+        fill_aboard(&self.net, &self.frank_wolfe)
+        return outcome
 
     cdef Outcome solve_exactly(self) noexcept nogil:
         cdef double at_stake
@@ -109,7 +111,7 @@ cdef class Assigner:
     cdef double present_gap(self) noexcept nogil:
         if not self.by_frank_wolfe:
             return exact_gap(&self.net, &self.exact)
-        price_paths(&self.net, NULL)
+        fill_aboard(&self.net, &self.frank_wolfe)
         return max(relative_gap(&self.net, cheapest_loading(&self.net)), 0)
 
     cdef void record(self, double step) noexcept nogil:

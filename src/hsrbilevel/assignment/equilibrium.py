@@ -24,10 +24,14 @@ EXACT = Method(False, 1e-9, 1e-10, 100_000)
 
 # Plans differ in cost, so each thread takes several shares.
 SHARES_PER_THREAD = 4
+# So little work is done in the caller's thread, sooner than another could be woken.
+MOST_PATHS_AT_HAND = 20_000
 
 
 def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Workers) -> tuple[Floats, Bools]:
     """Profits as plans × scenarios, and which plans did not converge. NaN where the freight cannot be carried."""
+    if len(plans) <= 1 and np.count_nonzero(plans) * corridor.demand.size <= MOST_PATHS_AT_HAND:
+        return valuation.profits(corridor, plans, method, workers.halt)
     shares = 1 if workers.threads == 1 else max(min(len(plans), workers.threads * SHARES_PER_THREAD), 1)
     ends = np.linspace(0, len(plans), shares + 1).astype(int)
     parts = workers.map(
