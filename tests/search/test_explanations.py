@@ -69,7 +69,8 @@ def test_the_remedy_mends_the_case_and_no_part_of_it_can_be_spared(seed, capacit
     if result.status == "infeasible":
         text = result.explanations[0].message
         changed = {int(at): int(count) for count, at in re.findall(r"allow (\d+) stops? at S(\d)", text)}
-        changed |= {4: int(count) for count in re.findall(r"allow (\d+) trains", text)}
+        if trains := re.search(r"allow (\d+) trains", text):
+            changed[4] = int(trains[1])
         limits = np.append(case.stations.max_stops, case.periods.max_trains)
         limits[list(changed)] = list(changed.values())
         assert best_by_listing([with_limits(case, limits[:4], limits[4:])], capacity) is not None

@@ -36,7 +36,8 @@ def _lines(result: Result) -> Iterator[str]:
         yield f"It marks {counted(len(case.assumptions), 'assumption')}: {listed(case.assumptions, 4)}"
     if result.plan is not None:
         cost = f"{result.cost:,.0f} {case.currency}"
-        yield f"Under {rule} it has a feasible plan: {counted(result.trains or 0, 'train')} for {cost}, chosen by cost alone."
+        trains = counted(result.trains or 0, "train")
+        yield f"Under {rule} it has a feasible plan: {trains} for {cost}, chosen by cost alone."
     elif result.status == "infeasible":
         yield f"Under {rule} no plan is feasible."
     yield from findings(replace(result, overloads=()))

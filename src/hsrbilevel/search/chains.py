@@ -50,7 +50,7 @@ class Levels:
         self.limits = Limits(
             needed=problem.needed,
             max_stops=case.stations.max_stops,
-            period_limit=case.period_limit,
+            period_limit=case.period_limit.clip(max=MAX_TRAINS),
             level_limit=level_limit,
             following=following,
             levels=np.flatnonzero(level_limit),

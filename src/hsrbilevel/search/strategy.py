@@ -60,6 +60,7 @@ def _improve_on_mean_demand(problem: Problem, starts: list[Plan], run: Run, rand
     hybrid.improve(problem, starts, sketch, random, demands=problem.mean_demand[None])
     run.evaluations += sketch.evaluations
     best = next((plan for plan in sketch.best_first() if problem.admits(plan, run.workers)), None)
+    run.fallback = best or run.fallback
     # Under shared-hold the sketch knows too little of what fits, and may have strayed.
     is_close = best is not None and best is next(sketch.best_first())
     starts = starts if best is None else [best] if is_close else [best, *starts]
