@@ -56,5 +56,5 @@ $(VENV)/built: $(KERNELS) setup.py pyproject.toml | $(BIN)/python
 $(VENV)/extra-%: $(VENV)/built
 	$(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
 	print(*(need for extra in ('$*', 'report', 'cluster') for need in extras[extra] if 'hsrbilevel' not in need), sep='\n')" > $@.txt
-	$(BIN)/pip install -q -r $@.txt
+	$(BIN)/pip install -q --no-compile -r $@.txt
 	mv $@.txt $@

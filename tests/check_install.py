@@ -24,7 +24,7 @@ with tempfile.TemporaryDirectory() as name:
     (wheel,) = folder.glob("*.whl")
     run(sys.executable, "-m", "venv", folder / "clean")
     programs = folder / "clean" / "bin"
-    run(programs / "pip", "install", "-q", wheel)
+    run(programs / "pip", "install", "-q", "--no-compile", wheel)
 
     solved = run(programs / "hsrbilevel", "solve", "--json", "--out", "result", cwd=folder, stdout=subprocess.PIPE)
     expected = json.loads((PROJECT / "tests/data/expected.json").read_text())["best"]
