@@ -119,3 +119,18 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_other(tmp_path):
     with pytest.raises(OSError, match="full"):
         write_csv(saved(tmp_path / "table.csv", "old"), rows())
     assert contents(tmp_path) == {"table.csv": b"old"}
+
+
+@pytest.mark.parametrize("name", ["case", "case.xlsx"])
+@pytest.mark.parametrize("ids", [["Total", "#2", "Note: late"], ["1.0", "2.0", "3.00"], ["'1.0", "2.0", "3.0"]])
+def test_awkward_periods_without_a_start_load_back(tmp_path, ids, name):
+    case = hb.load_case(TINY)
+    case = case.replace(periods=hb.Periods(ids, "", case.periods.levels, 3, 4, 5), services=[])
+    assert loaded_back(case, tmp_path / name) == case
+
+
+def test_stations_and_patterns_that_all_end_in_point_zero_load_back(tmp_path):
+    case = renamed(["1.0", "2.0", "3.0", "4.0", "5.0"])
+    patterns = hb.Patterns(["1.0", "2.0", "3.0", "4.0"], case.patterns.stops, 10, 1)
+    case = case.replace(patterns=patterns, services=[])
+    assert loaded_back(case, tmp_path / "case") == case

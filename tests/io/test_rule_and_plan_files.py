@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.io.plan_files import plan_rows
+from hsrbilevel.io.plan_files import plan_rows, saved_services
 from hsrbilevel.io.writing import write_csv
 from tests.io.saved_files import DATA, TINY, grid, places, refusal, saved, saved_xlsx
 
@@ -115,8 +115,9 @@ def test_a_rules_listed_patterns_are_saved_with_their_stops(listed_by_rule):
     trains[2, 1] = 4
     plan = hb.Plan(listed_by_rule, trains)
     stops = "Beijing West|Baoding East|Shijiazhuang|Handan East|Anyang East|Sanmenxia South|Xi'an North"
-    assert plan_rows(plan, listed_by_rule) == [("period", "pattern", "trains", "stops"), ("3", "2", 4, stops)]
-    assert plan_rows(plan, hb.load_case()) == [("period", "pattern", "trains"), ("3", "2", 4)]
+    by_rule, by_table = (plan_rows(saved_services(plan, case)) for case in (listed_by_rule, hb.load_case()))
+    assert by_rule == [("period", "pattern", "trains", "stops"), ("3", "2", 4, stops)]
+    assert by_table == [("period", "pattern", "trains"), ("3", "2", 4)]
 
 
 def test_stops_find_a_rules_listed_pattern(tmp_path, listed_by_rule):
@@ -133,7 +134,7 @@ def test_patterns_that_were_made_load_back_at_the_rules_costs(tmp_path, making):
     assert plan.patterns.ids == ("9", "10")
     assert plan.patterns.run_cost.tolist() == [80000, 86000]
     assert plan.trains[:4].tolist() == [[0, 1], [2, 0], [0, 0], [0, 3]]
-    write_csv(tmp_path / "plan.csv", plan_rows(plan))
+    write_csv(tmp_path / "plan.csv", plan_rows(saved_services(plan, making)))
     assert hb.load_plan(making, tmp_path / "plan.csv") == plan
 
 

@@ -62,6 +62,7 @@ def test_a_reversed_case_takes_the_other_direction(tmp_path, case):
         (HEADER, "holds no scenarios"),
         (HEADER + "a,A,B,1\n,A,C,1\n", "row 3, column scenario: must not be empty"),
         ("day,origin,destination,tonnes\nMonday,A,B,1\n", "the column 'scenario' is missing"),
+        ("origin,destination,tonnes\nA,B,1\nA,B,2\n", "the column 'scenario' is missing"),
     ],
 )
 def test_a_fault_of_the_whole_file(tmp_path, case, text, cause):
@@ -70,3 +71,9 @@ def test_a_fault_of_the_whole_file(tmp_path, case, text, cause):
 
 def test_a_case_is_not_a_folder_of_scenarios(case):
     assert "is a case" in str(refusal(read_scenarios, case, TINY))
+
+
+def test_an_empty_value_is_zero_and_is_reported(tmp_path, case):
+    (scenario,) = read_scenarios(case, saved(tmp_path / "s.csv", HEADER + "a,A,B,1\na,A,C,\n"))
+    assert scenario.demand.sum() == 1
+    assert "an empty value was read as 0 in row 3" in scenario.notes[-1]

@@ -16,6 +16,7 @@ from hsrbilevel.batch import layout
 from hsrbilevel.batch.records import FAILED, SUMMARY_COLUMNS, Record, read_record, scenario_digest
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.io.case_writer import matrix_rows, write_case
+from hsrbilevel.io.plan_files import plan_rows
 from hsrbilevel.io.scenarios import Scenario, Scenarios
 from hsrbilevel.io.writing import write_csv, write_text
 from hsrbilevel.model.case import Case
@@ -112,7 +113,7 @@ class BatchFolder:
         if scenario.demand is not None and record.status != "error":
             tables[layout.demand_file(scenario.name)] = matrix_rows(self.case, scenario.demand)
         if record.has_plan:
-            tables[record.plan_file] = record.plan_rows()
+            tables[record.plan_file] = plan_rows(record.plan)
         return tables
 
     def _refuse_changes(self, earlier: dict[str, Any]) -> None:

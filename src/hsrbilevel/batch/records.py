@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 
 from hsrbilevel.batch import layout
-from hsrbilevel.io.name_lists import join_names
+from hsrbilevel.io.plan_files import saved_services
 from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.plan import Plan
 from hsrbilevel.model.result import Result
 
 # The stop reasons of scenarios that were not solved. Only a failure is worth trying again.
@@ -68,12 +66,6 @@ class Record:
     def summary_row(self) -> list[Any]:
         return [getattr(self, column) for column in SUMMARY_COLUMNS]
 
-    def plan_rows(self) -> list[tuple[Any, ...]]:
-        """The rows of the plan's file, the header first."""
-        header = ("period", "pattern", "trains") + ("stops",) * any("stops" in service for service in self.plan)
-        cells = (service | {"stops": join_names(service.get("stops", ()))} for service in self.plan)
-        return [header, *(tuple(service[column] for column in header) for service in cells)]
-
 
 def scenario_digest(scenario: Scenario) -> str:
     if scenario.demand is None:
@@ -95,13 +87,8 @@ def record_of(scenario: Scenario, result: Result) -> Record:
         evaluations=result.evaluations,
         seconds=result.seconds,
         notes=list(scenario.notes),
-        plan=_services(result.plan, result.case) if has_plan and result.plan else [],
+        plan=saved_services(result.plan, result.case) if has_plan and result.plan else [],
     )
-
-
-def _services(plan: Plan, case: Case) -> list[dict[str, Any]]:
-    """Under a rule, no file of the case says where a pattern stops, so the plan does."""
-    return [each | ({"stops": plan.stops(each["pattern"])} if case.pattern_rule else {}) for each in plan.to_list()]
 
 
 def _causes(result: Result) -> list[str]:

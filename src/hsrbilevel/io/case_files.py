@@ -8,6 +8,7 @@ from pathlib import Path
 from hsrbilevel.io.case_format import COLUMNS, OPTIONAL_TABLES, PAIR_TABLES, SETTINGS
 from hsrbilevel.io.cells import Faults, Reading, Sheet
 from hsrbilevel.io.headers import near_miss
+from hsrbilevel.io.result_format import CASE, SUMMARY
 from hsrbilevel.io.settings import Settings, read_settings_sheet, read_toml
 from hsrbilevel.io.sheets import Found, as_path, only_table, open_sheets, table_files
 from hsrbilevel.model.errors import Fault, InputError
@@ -86,6 +87,8 @@ def _locate(source: str | os.PathLike[str]) -> Path:
         return BUILT_IN / path
     if not os.path.exists(path):  # noqa: PTH110  (pathlib's raises for a name that is too long)
         raise InputError(Fault(f"no such folder or workbook; the built-in case is {', '.join(built_in)}", str(path)))
+    if (path / SUMMARY).is_file() and not (path / "case.toml").is_file():
+        raise InputError(Fault(f"is a saved result; its case is {path / CASE}", str(path)))
     return path.parent if path.name.lower() == "case.toml" else path
 
 

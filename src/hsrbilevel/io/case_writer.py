@@ -12,7 +12,7 @@ import numpy as np
 
 from hsrbilevel.io import case_format
 from hsrbilevel.io.case_format import COLUMNS
-from hsrbilevel.io.known_names import KnownNames
+from hsrbilevel.io.known_names import KnownNames, ids_to_write
 from hsrbilevel.io.name_lists import join_names
 from hsrbilevel.io.sheets import as_path
 from hsrbilevel.io.writing import scratch_beside, write_csv, write_text, write_workbook
@@ -92,8 +92,8 @@ def _toml(value: str | float | tuple[str, ...]) -> str:
 
 def case_tables(case: Case) -> dict[str, list[tuple[Any, ...]]]:
     """The rows of each table that the case has, the header first."""
-    periods = case.periods
-    period_values = periods.ids, periods.starts, periods.levels, periods.max_trains, periods.open, periods.tariff
+    periods, ids = case.periods, ids_to_write(case.periods.ids)
+    period_values = ids, periods.starts, periods.levels, periods.max_trains, periods.open, periods.tariff
     tables = {
         "stations": _station_rows(case),
         "periods": [COLUMNS["periods"], *zip(*period_values, periods.travel_protection, strict=True)],
@@ -112,7 +112,7 @@ def case_tables(case: Case) -> dict[str, list[tuple[Any, ...]]]:
 
 def _station_rows(case: Case) -> list[tuple[Any, ...]]:
     stations = case.stations
-    values = stations.names, stations.km, stations.classes, stations.max_stops
+    values = ids_to_write(stations.names), stations.km, stations.classes, stations.max_stops
     columns: dict[str, Any] = dict(zip(COLUMNS["stations"], values, strict=True))
     if case.pattern_rule:
         columns["always_stop"] = case.pattern_rule.always_stop
@@ -124,7 +124,7 @@ def _station_rows(case: Case) -> list[tuple[Any, ...]]:
 def _pattern_rows(case: Case) -> list[tuple[Any, ...]]:
     patterns = case.patterns
     header: tuple[str, ...] = COLUMNS["patterns"]
-    values: list[Any] = [patterns.ids, patterns.run_cost, patterns.stop_cost]
+    values: list[Any] = [ids_to_write(patterns.ids), patterns.run_cost, patterns.stop_cost]
     if not np.isnan(patterns.capacity_t).all():
         header += ("capacity_t",)
         values.append(patterns.capacity_t)

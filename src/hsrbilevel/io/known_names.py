@@ -8,6 +8,7 @@ from hsrbilevel.model.names import name_key, unknown_name
 from hsrbilevel.model.parts import Stations, clock_time
 
 _MOST_REMEMBERED = 10_000
+_WHOLE_WITH_POINT = re.compile(r"'*([0-9]+)[.,]0{1,2}")
 
 
 class KnownNames:
@@ -63,6 +64,18 @@ def _loose_key(key: str) -> str:
     if re.fullmatch(r"[0-9](?:\.[0-9]+)?e\+0?[0-9]", key):
         return cell_text(float(key))
     return clock_time(key) if ":" in key else key.replace(" ", "")
+
+
+def ids_as_read(texts: list[str]) -> list[str]:
+    """A column of ids. A program that took them for numbers has written 3 as 3.0 in every row."""
+    if not all(map(_WHOLE_WITH_POINT.fullmatch, texts)):
+        return texts
+    return [text[1:] if text.startswith("'") else _WHOLE_WITH_POINT.sub(r"\1", text) for text in texts]
+
+
+def ids_to_write(ids: Sequence[str]) -> Sequence[str]:
+    """Ids that really do all end in .0 get an apostrophe, which tells `ids_as_read` to keep the ending."""
+    return [f"'{each}" for each in ids] if all(map(_WHOLE_WITH_POINT.fullmatch, ids)) else ids
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

@@ -1,6 +1,7 @@
 """Reading plans, and setting them out as rows."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,16 +23,16 @@ from hsrbilevel.model.validation import number_problem
 _COLUMNS = ("period", "pattern", "trains")
 
 
-def plan_rows(plan: Plan, case: Case | None = None) -> list[tuple[Any, ...]]:
-    """The rows of plan.csv, the header first.
+def saved_services(plan: Plan, case: Case) -> list[dict[str, Any]]:
+    """The plan as a list. Under a rule it has the stops, which no file of the case gives."""
+    return [each | ({"stops": plan.stops(each["pattern"])} if case.pattern_rule else {}) for each in plan.to_list()]
 
-    Patterns that the search made always come with their stops. Given the case, so do those that its rule lists,
-    since no file of the case says what their numbers mean.
-    """
-    rows = [tuple(service[key] for key in _COLUMNS) for service in plan.to_list()]
-    if plan.has_own_patterns or (case is not None and case.pattern_rule is not None):
-        return [(*_COLUMNS, "stops"), *((*row, join_names(plan.stops(row[1]))) for row in rows)]
-    return [_COLUMNS, *rows]
+
+def plan_rows(services: Sequence[Mapping[str, Any]]) -> list[tuple[Any, ...]]:
+    """The rows of a plan's file, the header first."""
+    has_stops = any("stops" in each for each in services)
+    rows = [(*(each[key] for key in _COLUMNS), join_names(each.get("stops", ()))) for each in services]
+    return [row if has_stops else row[:-1] for row in [(*_COLUMNS, "stops"), *rows]]
 
 
 def load_plan(

@@ -9,7 +9,7 @@ from typing import Any
 
 from hsrbilevel.io import case_format
 from hsrbilevel.io.case_writer import write_case
-from hsrbilevel.io.plan_files import plan_rows
+from hsrbilevel.io.plan_files import plan_rows, saved_services
 from hsrbilevel.io.result_folders import FileSet
 from hsrbilevel.io.result_format import CASE, OPTIONAL_TABLES, PATTERN_COLUMNS, REPORT, SUMMARY, WORKBOOK, read_summary
 from hsrbilevel.io.writing import MOST_CELL_CHARACTERS, MOST_SHEET_ROWS, Rows, write_csv, write_text, write_workbook
@@ -62,7 +62,7 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> None:
 def _tables(result: Result) -> dict[str, list[tuple[Any, ...]]]:
     """The rows of each table, the header first."""
     plan = result.plan
-    tables = {"plan": [("period", "pattern", "trains")] if plan is None else plan_rows(plan, result.case)}
+    tables = {"plan": plan_rows([] if plan is None else saved_services(plan, result.case))}
     if plan is not None and plan.has_own_patterns:
         stops = [(pattern, station) for pattern in plan.patterns.ids for station in plan.stops(pattern)]
         tables["patterns"] = [tuple(PATTERN_COLUMNS), *stops]

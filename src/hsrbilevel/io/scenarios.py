@@ -103,9 +103,10 @@ def _long_table(sheet: Sheet, stations: KnownNames, is_alone: bool) -> Layout | 
         return None
     if layout and "scenario" in layout.columns:
         return layout
-    # Whatever a column that tells the rows apart is called, summing over it would merge the scenarios.
-    if layout and is_alone and layout.spare_columns():
-        raise InputError(sheet.fault("the column 'scenario' is missing", layout.header.number))
+    # Read as one demand, its scenarios would be summed. Only a workbook's sheet is a scenario by itself.
+    if layout and is_alone and (sheet.delimiter or layout.spare_columns()):
+        message = "the column 'scenario' is missing; for a single demand, use solve --demand"
+        raise InputError(sheet.fault(message, layout.header.number))
     return None
 
 

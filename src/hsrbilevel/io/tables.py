@@ -21,12 +21,16 @@ from hsrbilevel.io.cells import (
     yes_or_no,
 )
 from hsrbilevel.io.headers import heads, is_total, is_unit, near_miss, split_header, starts_remark
+from hsrbilevel.io.known_names import ids_as_read
 from hsrbilevel.io.numerals import NotANumberError, Numerals, is_number
 from hsrbilevel.io.sheets import NoTableError
 from hsrbilevel.model.errors import Fault, InputError
 from hsrbilevel.model.names import name_key
 
 MOST_TITLE_ROWS = 100
+
+# A period's start is only a label, so its row is complete without one.
+_MAY_BE_EMPTY = ("start",)
 
 _OTHER_SCALE = (
     r"\b(?:k|m|mi|kg|kcny|miles?|met(?:re|er)s?|thousands?|millions?)\b|000|10\^?[3-6]|[万萬%]|千[元克]|公斤|(?<!千)米"
@@ -60,7 +64,7 @@ class Layout:
 
     def rows(self) -> Iterator[Row]:
         self.remarks, self.totals = [], []
-        needed = [self.columns[name] for name in self.required if name in self.columns]
+        needed = [self.columns[name] for name in self.required if name in self.columns and name not in _MAY_BE_EMPTY]
         header = [_key(self.header.cell(column)) for column in needed]
         # Words alone are a remark below the table. Inside it, they are a row that lacks its numbers.
         undecided: list[Row] = []
@@ -191,10 +195,7 @@ class Table:
         return list(map(cell_text, self.cells(name)))
 
     def ids(self, name: str) -> list[str]:
-        """A column of names. A program that took them for numbers has written 3 as 3.0 in every row."""
-        texts = self.texts(name)
-        wholes = [re.fullmatch(r"([0-9]+)[.,]0{1,2}", text) for text in texts]
-        return [whole[1] for whole in wholes if whole] if all(wholes) else texts
+        return ids_as_read(self.texts(name))
 
     def numbers(self, *names: str, optional: Container[str] = ()) -> list[list[float]]:
         """These columns, read with one decimal mark. An empty cell of an `optional` column is NaN."""
