@@ -18,13 +18,6 @@ TINY = str(DATA / "cases" / "tiny")
 COMMAND = [sys.executable, "-m", "hsrbilevel"]
 
 
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("hsrbilevel.report.is_available", lambda: False)
-    return lambda *arguments: (main.run([str(argument) for argument in arguments]), *capsys.readouterr())
-
-
 @pytest.mark.parametrize("command", main.COMMANDS)
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):

@@ -12,6 +12,7 @@ from output_samples import case_named, evaluated, solved, with_own_patterns, wit
 import hsrbilevel as hb
 from hsrbilevel.report import figures
 from hsrbilevel.report.chart import AMBER, RED
+from hsrbilevel.report.flow_figures import telling_pairs
 from hsrbilevel.report.lettering import fitted, text_width
 from hsrbilevel.report.plan_figures import stop_diagram
 from hsrbilevel.report.services import Services
@@ -145,3 +146,9 @@ def test_the_shades_cover_every_value(largest):
         scale = scale_of_amounts(values, " t")
         assert len(set(scale.colours)) == len(set(scale.labels)) == len(scale.tops) > 1
         assert scale.tops[-1] >= largest * (1 - 1e-12)
+
+
+def test_a_pair_with_next_to_no_freight_is_not_chosen_for_being_widely_served():
+    case = case_named("tiny").with_demand({("A", "E"): 0.1, ("A", "C"): 50, ("B", "D"): 20})
+    result = hb.evaluate(case, [[1, 1, 1, 0], [0, 0, 0, 0], [0, 0, 0, 0]])
+    assert telling_pairs(Services(result, result.plan)) == [(0, 2), (1, 3)]

@@ -72,7 +72,7 @@ def test_the_command_refuses_other_folders_and_unknown_pairs(tmp_path, capsys):
     [
         (without_plan, ["No plan can meet all the constraints.", "Constraints that cannot all hold"]),
         (without_flows, ["cannot carry the freight", "A → B has 28.7 t, and no train serves it."]),
-        (with_scenarios, ["as the mean of 2 scenarios", "=low 1,000 1,234 234 Total 3,000"]),
+        (with_scenarios, ["as the mean of 2 scenarios", "Mean profit", "=low 1,000 1,234 234 Total 3,000"]),
     ],
 )
 def test_each_kind_of_result_says_what_it_is(make, phrases, tmp_path):

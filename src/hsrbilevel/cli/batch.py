@@ -51,7 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    folder, case = as_path(args.out), case_from(args)
+    if args.scenarios is not None and args.demand is not None:
+        raise InputError("--demand is the base for --scale and --sample, and SCENARIOS bring their own; give only one")
+    folder, case = as_path(args.out), case_from(args, demand_notes=args.scenarios is None)
     _refuse_scenarios_inside(folder, args.scenarios)
     task = Task.checked(case, record_of, solve_options(args, case) | {"threads": args.threads})
     made: dict[str, Any] = {"scale": args.scale, "sample": args.sample, "spread": args.spread}

@@ -1,11 +1,14 @@
 """The arguments with which every command names and reads its case."""
 
 import argparse
+from functools import partial
 from typing import Any
 
 from hsrbilevel.cli import terminal
 from hsrbilevel.io.case_reader import load_case
+from hsrbilevel.io.plan_files import load_plan
 from hsrbilevel.model.case import Case
+from hsrbilevel.model.plan import Plan
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:
@@ -15,7 +18,8 @@ def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = Fals
     if demand:
         group.add_argument("--demand", metavar="FILE", help="use this demand table in place of the case's")
     else:
-        parser.set_defaults(demand=None)
+        # The case's own demand is then not read, so nothing is said of freight that will not be planned.
+        parser.set_defaults(demand={})
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -40,8 +44,13 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
     return group
 
 
-def case_from(args: argparse.Namespace) -> Case:
-    case = load_case(args.case, demand=args.demand, reverse=args.reverse, **reading_options(args))
-    for note in case.notes:
+def case_from(args: argparse.Namespace, *, demand_notes: bool = True) -> Case:
+    load = partial(load_case, args.case, reverse=args.reverse, **reading_options(args))
+    case = load(demand=args.demand)
+    for note in case.notes if demand_notes or not case.notes else load(demand={}).notes:
         terminal.note(note)
     return case
+
+
+def plan_from(args: argparse.Namespace, case: Case, path: str) -> Plan:
+    return load_plan(case, path, sheet=args.sheet, encoding=args.encoding, decimal=args.decimal)

@@ -2,11 +2,10 @@
 
 import argparse
 
-from hsrbilevel.cli.case_options import add_case_arguments, case_from
+from hsrbilevel.cli.case_options import add_case_arguments, case_from, plan_from
 from hsrbilevel.cli.delivery import add_result_options, check_out, deliver
 from hsrbilevel.cli.solve_options import add_model_options
 from hsrbilevel.evaluation import evaluate
-from hsrbilevel.io.plan_files import load_plan
 from hsrbilevel.model.settings import ASSIGNMENTS
 
 
@@ -25,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     case = case_from(args)
-    plan = load_plan(case, args.plan, sheet=args.sheet, encoding=args.encoding, decimal=args.decimal)
+    plan = plan_from(args, case, args.plan)
     check_out(args)
     names = ("assignment", "capacity", "formulation", "tolerance", "max_iterations")
     return deliver(args, evaluate(case, plan, **{name: getattr(args, name) for name in names}))

@@ -3,9 +3,8 @@
 import argparse
 
 from hsrbilevel.cli import terminal
-from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from
+from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from, plan_from
 from hsrbilevel.io.gmns import write_gmns
-from hsrbilevel.io.plan_files import load_plan
 from hsrbilevel.model.phrases import counted
 from hsrbilevel.model.settings import FORMULATIONS
 
@@ -25,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     case = case_from(args)
-    plan = load_plan(case, args.plan, sheet=args.sheet, encoding=args.encoding, decimal=args.decimal)
+    plan = plan_from(args, case, args.plan)
     rows = write_gmns(case, plan, args.gmns, args.formulation)
     if case.quota_pct is None:
         terminal.note("BPR functions know no holds: where a train is full, these flows differ from shared-hold's.")

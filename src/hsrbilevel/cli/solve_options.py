@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from hsrbilevel.io.plan_files import load_plan
+from hsrbilevel.cli.case_options import plan_from
 from hsrbilevel.model.case import Case
 from hsrbilevel.model.settings import CAPACITY_RULES, FORMULATIONS, METHODS, Genetics
 
@@ -46,4 +46,4 @@ def solve_options(args: argparse.Namespace, case: Case) -> dict[str, Any]:
     """The keywords of `solve` that the command has."""
     names = ("method", "capacity", "formulation", "seed", "threads", "time_limit", *GENETICS)
     options = {name: getattr(args, name) for name in names if hasattr(args, name)}
-    return options | ({} if args.start is None else {"start": load_plan(case, args.start)})
+    return options | ({} if args.start is None else {"start": plan_from(args, case, args.start)})

@@ -1,5 +1,6 @@
 """A result as a planner reads it."""
 
+import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,6 +12,8 @@ from hsrbilevel.model.result import Result
 
 MOST_OVERLOADS = 5
 MOST_VIOLATIONS = 25
+WIDTH_WITHOUT_TERMINAL = 120
+NARROWEST_STOPS = 40
 
 STOPPED_BY = {"time-limit": "stopped by the time limit", "interrupted": "interrupted"}
 
@@ -64,14 +67,34 @@ def _plan(result: Result, plan: Plan) -> Iterator[str]:
     used = plan.patterns.stops[plan.trains.any(axis=0)]
     shared = used.all(axis=0) & (len(used) > 1)
     names = np.array(plan.stations)
-    rows = [("Period", "Start", "Trains", "Pattern", "Also stops at" if shared.any() else "Stops")]
+    services = [("Period", "Start", "Trains", "Pattern")]
+    stops = [["Also stops at" if shared.any() else "Stops"]]
     for period, pattern in np.argwhere(plan.trains).tolist():
         when = plan.periods[period], result.case.periods.starts[period]
-        stops = ", ".join(names[plan.patterns.stops[pattern] & ~shared]) or "-"
-        rows.append((*when, str(plan.trains[period, pattern]), plan.patterns.ids[pattern], stops))
+        services.append((*when, str(plan.trains[period, pattern]), plan.patterns.ids[pattern]))
+        stops.append(names[plan.patterns.stops[pattern] & ~shared].tolist() or ["-"])
+    taken = sum(max(map(_width, column)) + 2 for column in zip(*services, strict=True))
+    room = max(shutil.get_terminal_size((WIDTH_WITHOUT_TERMINAL, 0)).columns - taken, NARROWEST_STOPS)
+    rows = [
+        (*(("",) * len(service) if at else service), line)
+        for service, own in zip(services, stops, strict=True)
+        for at, line in enumerate(_wrapped(own, room))
+    ]
     if shared.any():
         yield f"Every train stops at {', '.join(names[shared])}."
     yield from aligned(rows, "<<><<")
+
+
+def _wrapped(names: Sequence[str], room: int) -> Iterator[str]:
+    """A list in lines that break only between names."""
+    line = names[0]
+    for name in names[1:]:
+        if _width(f"{line}, {name},") > room:
+            yield f"{line},"
+            line = name
+        else:
+            line += f", {name}"
+    yield line
 
 
 def _scenarios(result: Result) -> Iterator[str]:

@@ -59,7 +59,8 @@ def telling_pairs(services: Services) -> list[Pair]:
     case = services.case
     work = case.demand * case.distance
     choice = services.stops.T.astype(np.int64) @ services.stops
-    is_widest = choice == choice[work > 0].max(initial=0)
+    # The two ends, which every train serves, may have next to no freight between them.
+    is_widest = choice >= choice[work > work.max() / 10].max(initial=0)
     fewer = ~is_widest & (choice > 1)
     kinds = (work * is_widest, work * (fewer if (work * fewer).any() else ~is_widest))
     return [divmod(int(kind.argmax()), len(work)) for kind in kinds if kind.any()]

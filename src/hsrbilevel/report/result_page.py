@@ -24,7 +24,7 @@ def result_page(result: Result, pairs: Pairs) -> str:
         result=result,
         case=case,
         extent=f"{case.stations.names[0]} → {case.stations.names[-1]} · {len(case.stations)} stations · "
-        f"{amount(length)} km · {amount(case.demand.sum())} t a day",
+        f"{amount(length)} km · {amount(case.demand.sum())} t a day{' on average' * bool(result.scenarios.height)}",
         answer=_answer(result),
         tiles=list(_tiles(result)),
         rule=f"Capacity rule {capacity}: {_RULES[capacity]}" if capacity in list(_RULES) else "",
@@ -60,7 +60,8 @@ def _answer(result: Result) -> str:
 
 
 def _tiles(result: Result) -> Iterator[tuple[str, str]]:
-    for label, value in (("Profit", result.profit), ("Revenue", result.revenue), ("Cost", result.cost)):
+    profit, revenue = ("Mean profit", "Mean revenue") if result.scenarios.height else ("Profit", "Revenue")
+    for label, value in ((profit, result.profit), (revenue, result.revenue), ("Cost", result.cost)):
         if value is not None:
             yield f"{label}, {result.case.currency}", money(value)
     if result.trains is not None:
