@@ -22,5 +22,10 @@ def test_the_examples_run_in_order_and_their_assertions_hold(tmp_path, monkeypat
 
 def test_every_public_name_option_and_field_is_on_the_page():
     names = [*hb.__all__, *inspect.signature(hb.solve).parameters, *inspect.signature(hb.solve_many).parameters]
-    names += [field.name for record in (hb.Result, hb.Progress) for field in fields(record)]
+    names += [field.name for field in fields(hb.Progress)]
     assert [name for name in names if not re.search(rf"\b{name}\b", TEXT)] == []
+
+
+def test_the_page_on_results_has_every_field_of_a_result():
+    text = PAGE.with_name("results.md").read_text(encoding="utf-8")
+    assert [each.name for each in fields(hb.Result) if not re.search(rf"`{each.name}(\.csv)?`", text)] == []
