@@ -7,6 +7,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.cli.summary import summary
+from hsrbilevel.io.case_writer import write_case
 from tests.io.saved_files import saved_xlsx
 from tests.reference.cases import DATA
 
@@ -51,3 +52,8 @@ def test_a_long_list_of_stops_breaks_between_names(monkeypatch):
     header, *lines = text.split("\n\n")[2].splitlines()
     assert max(map(len, lines)) <= 80
     assert " ".join(line[header.index("Stops") :] for line in lines) == ", ".join(case.stations.names)
+
+
+def test_check_gives_each_assumption_a_line(run):
+    write_case(hb.load_case(TINY).replace(assumptions=["alpha: 0.8, a guess", "km: from a map"]), "case")
+    assert run("check", "case")[1].endswith("Assumptions in the case\n  alpha: 0.8, a guess\n  km: from a map\n")

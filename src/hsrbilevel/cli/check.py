@@ -8,7 +8,7 @@ from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, 
 from hsrbilevel.cli.delivery import deliver, watched
 from hsrbilevel.cli.solve_options import add_model_options
 from hsrbilevel.cli.summary import findings
-from hsrbilevel.model.phrases import amount, counted, listed
+from hsrbilevel.model.phrases import amount, counted
 from hsrbilevel.model.result import Result
 from hsrbilevel.solver import check
 
@@ -32,8 +32,6 @@ def _lines(result: Result) -> Iterator[str]:
     patterns = "patterns by rule" if case.makes_patterns else counted(len(case.patterns), "pattern")
     sizes = f"{len(case.stations)} stations, {counted(len(case.periods), 'period')}, {patterns}"
     yield f"{case.name} is a valid case: {sizes}, {amount(case.demand.sum())} t a day."
-    if case.assumptions:
-        yield f"It marks {counted(len(case.assumptions), 'assumption')}: {listed(case.assumptions, 4)}"
     if result.plan is not None:
         cost = f"{result.cost:,.0f} {case.currency}"
         trains = counted(result.trains or 0, "train")
@@ -41,3 +39,5 @@ def _lines(result: Result) -> Iterator[str]:
     elif result.status == "infeasible":
         yield f"Under {rule} no plan is feasible."
     yield from findings(replace(result, overloads=()))
+    if case.assumptions:
+        yield from ["", "Assumptions in the case", *(f"  {each}" for each in case.assumptions)]
