@@ -27,7 +27,7 @@ PROMPT = EXACT._replace(tolerance=1e-8, gap=1)
 def explain_failure(master: Master, run: Run) -> None:
     if run.stop_reason == "infeasible" and run.report("explaining", 1):
         run.conflict = conflict(master, run.workers, master.problem.names)
-        run.remedies = list(remedies(master, run.workers))
+        run.remedies = list(remedies(master.problem, run.workers))
 
 
 def conclude(problem: Problem, settings: Settings, run: Run) -> Result:

@@ -55,14 +55,16 @@ def solve_robust(
 def _problem(
     case: Case, capacity: str, scenarios: ScenarioSource, reading: dict[str, Any]
 ) -> tuple[Problem, list[str]]:
-    """The problem, and a warning for each scenario with freight that is set aside."""
+    """The problem, and what reading its scenarios set aside or guessed."""
     demands, faults, notes = {}, [], []
     for name, scenario in named_scenarios(case, scenarios, **reading):
         if isinstance(scenario, InputError):
             faults += [Fault(str(fault), f"scenario {name}") for fault in scenario.faults]
             continue
         demands[name] = scenario.demand
-        if tonnes := scenario.demand_set_aside.sum():
+        # A file's first note only counts its tonnes.
+        notes += [f"Scenario {name}: {note}" for note in scenario.notes[1:]]
+        if (tonnes := scenario.demand_set_aside.sum()) and not scenario.notes:
             notes.append(f"Scenario {name}: {tonnes:g} t do not run in this direction, and are set aside.")
     if faults or not demands:
         raise InputError(faults or "there are no scenarios")

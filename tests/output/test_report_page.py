@@ -38,7 +38,7 @@ def test_the_page_opens_with_the_answer_and_what_binds(page_path):
     assert (
         text.index("4 trains, at a profit of 532,199 CNY") < text.index("What binds") < text.index("Where the trains")
     )
-    assert "Periods that are full: 3 and 6." in text
+    assert "Periods 3 and 6 are full." in text
 
 
 def test_the_page_refers_to_nothing_outside_itself(page_path):

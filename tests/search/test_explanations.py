@@ -91,7 +91,7 @@ def test_a_service_that_must_run_in_a_closed_period():
     case = known_case("beijing-xian")
     result = hb.solve(case.replace(services=[hb.ServiceTerms("18", "2", min_trains=1)]))
     assert messages(result.violations) == [
-        "There is room for 0 trains in period 18.",
+        "The case closes period 18.",
         "Pattern 2 must run 1 train in period 18.",
     ]
 
@@ -122,5 +122,13 @@ def test_what_binds_in_the_best_plan():
     case = known_case("beijing-xian")
     told = "\n".join(messages(hb.evaluate(case, known_plan(case, "beijing-xian.best-daily-quota")).explanations))
     assert "Handan East → Xi'an North and Anyang East → Xi'an North need 25 trains" in told
-    assert "Periods that are full: 2, 3, 7, 11 and 12." in told
+    assert "Periods 2, 3, 7, 11 and 12 are full." in told
     assert f"breaks even at {2_165_000 / 1_595_563.69:.1%}" in told
+
+
+def test_a_remedy_minds_the_limits_that_a_periods_limit_hid():
+    case = random_case(0, stations=3, periods=2, patterns=1, terms=False)
+    terms = [hb.ServiceTerms(period, "g0", max_trains=2) for period in ("p0", "p1")]
+    case = with_limits(case, 50).replace(services=terms).with_demand({("S0", "S2"): 4.5 * case.hold_t[0]})
+    remedy = hb.check(case, capacity="shared-hold").explanations[0].message
+    assert re.search(r"allow 3 trains in (period p\d) \(now 2\) and allow 3 trains of pattern g0 in \1 ", remedy)

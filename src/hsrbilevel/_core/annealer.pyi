@@ -17,10 +17,11 @@ class Chain:
     def start_from(self, rows: _Trains) -> bool:
         """Go on from a feasible plan. False, and no change, if its freight cannot be carried."""
 
-    def anneal(self, sweeps: int, temperature: float, of_levels: float) -> None:
+    def anneal(self, sweeps: int, temperature: float, of_levels: float, thrift: float) -> None:
         """Try moves until their equilibria have cost so many sweeps, or `halt[0]` is set.
 
-        The share `of_levels` of the moves only changes trains' levels.
+        The share `of_levels` of the moves only changes trains' levels. A change of stops that costs more is
+        valued with a chance that falls by a factor of e for each `thrift` that it adds.
         """
 
     def best(self) -> _Trains:

@@ -1,6 +1,6 @@
 """Local search by simulated annealing over feasible plans. annealer.pyi describes the class."""
 
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -14,14 +14,13 @@ from hsrbilevel._core.network cimport Network, build_arcs, choose_scenario, rese
 from hsrbilevel._core.placement cimport Placement, gather_services, place, reserve_placement
 from hsrbilevel._core.profit cimport sum_tonne_km
 from hsrbilevel._core.roster cimport Limits, Roster, Train, add_train, bind_limits, copy_roster, empty_roster
-from hsrbilevel._core.roster cimport reserve_roster
+from hsrbilevel._core.roster cimport reserve_roster, roster_cost
 
 import numpy as np
 
 cdef enum:
     REMEMBERED = 1 << 14   # plans in a chain's cache
     SWEEPS_TO_BEGIN = 4    # what setting up an equilibrium costs
-    TRIES_PER_SWEEP = 4    # most random changes break a constraint, and cost next to nothing
     MOST_SWEEPS = 1500
 
 cdef double RECORD_TOLERANCE = 1e-7  # of revenue and of a hold, for a plan that may be the best so far
@@ -106,14 +105,15 @@ cdef class Chain:
                 self.take_trial(worth, True)
         return worth.profit > -INFINITY
 
-    def anneal(self, Py_ssize_t sweeps, double temperature, double of_levels):
-        cdef Py_ssize_t tries = sweeps * TRIES_PER_SWEEP, last = self.effort + sweeps
+    def anneal(self, Py_ssize_t sweeps, double temperature, double of_levels, double thrift):
+        # Most random changes break a constraint, and cost little beside a sweep.
+        cdef Py_ssize_t tries = sweeps * (2 + self.corridor.stations // 3), last = self.effort + sweeps
         with nogil:
             while self.effort < last and tries > 0 and self.profit > -INFINITY and not is_raised(self.halt):
                 tries -= 1
                 copy_roster(&self.trial, &self.roster, &self.corridor)
                 if move(&self.trial, &self.limits, of_levels, &self.chance) and self.trial.key != self.roster.key:
-                    self.judge_trial(temperature)
+                    self.judge_trial(temperature, thrift)
 
     def best(self):
         rows = np.empty((self.best_count, 4), dtype=np.int64)
@@ -128,10 +128,11 @@ cdef class Chain:
         ]
         return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
-    cdef void judge_trial(self, double temperature) noexcept nogil:
+    cdef void judge_trial(self, double temperature, double thrift) noexcept nogil:
         """Take the trial or leave it, by Metropolis' rule."""
         # The luck is drawn first, so that an equilibrium can be dropped as soon as it cannot win.
         cdef double threshold = self.profit + temperature * log(1 - uniform(&self.chance))
+        cdef double dearer_by
         cdef Worth* known = &self.cache[self.trial.key % REMEMBERED]
         if known.key == self.trial.key:
             if known.profit + known.error < threshold:
@@ -139,6 +140,10 @@ cdef class Chain:
             if known.error <= temperature:
                 self.take_trial(known[0], False)
                 return
+        # Dearer stops seldom pay, so an equilibrium is seldom spent on them.
+        dearer_by = roster_cost(&self.trial, &self.limits) - roster_cost(&self.roster, &self.limits)
+        if self.trial.count == self.roster.count and uniform(&self.chance) > 0.05 + exp(-max(dearer_by, 0) / thrift):
+            return
         known[0] = self.solve_trial(threshold, temperature, MOST_SWEEPS)
         if known.profit >= threshold:
             self.take_trial(known[0], True)
@@ -158,10 +163,11 @@ cdef class Chain:
         """The trial's mean profit: roughly if it is below `threshold`, and closely if it may be a record."""
         cdef Network* net = &self.child.net
         cdef Exact* exact = &self.child.exact
-        cdef double cost = gather_services(net, &self.trial, &self.limits), revenue
+        cdef double cost = roster_cost(&self.trial, &self.limits), revenue
         cdef const double* tonne_km = <double*>net.tonne_km
         cdef Py_ssize_t scenario, service, scenarios = self.corridor.scenarios
         cdef Worth failed = Worth(self.trial.key, -INFINITY, 0), worth = failed
+        gather_services(net, &self.trial)
         build_arcs(net)
         memset(self.carried, 0, net.services * sizeof(double))
         for scenario in range(scenarios):

@@ -1,6 +1,6 @@
 # Random changes to a roster. One that returns False has broken a constraint, and the roster is to be thrown away.
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, pow
 from libc.stdint cimport uint64_t
 
 from hsrbilevel._core.chance cimport below, uniform
@@ -121,9 +121,9 @@ cdef inline bint replace_trains(Roster* roster, const Limits* limits, Edit* edit
     cdef double space, draw = uniform(chance)
     cdef Py_ssize_t at, putting, taking = min(1 if draw < 0.3 else 2 if draw < 0.85 else MOST_REPLACED, roster.count)
     draw = uniform(chance)
-    if draw < 0.01:
+    if draw < 0.02:
         taking = 0
-    putting = taking + 1 if draw < 0.02 or taking == 0 else taking - 1 if draw < 0.15 else taking
+    putting = taking + 1 if draw < 0.04 or taking == 0 else taking - 1 if draw < 0.15 else taking
     edit.taking, edit.putting = taking, putting
     if roster.count - taking + putting > limits.most_trains:
         return False
@@ -147,19 +147,36 @@ cdef inline bint replace_trains(Roster* roster, const Limits* limits, Edit* edit
     return True
 
 
-cdef inline bint repeat(Roster* roster, const Limits* limits, const Edit* edit) noexcept nogil:
-    """Make the same edit again, if there are trains for it. The trains of a service often do best to move together."""
+cdef inline bint can_repeat(const Roster* roster, const Limits* limits, const Edit* edit) noexcept nogil:
+    cdef Py_ssize_t at, other, level, arriving
+    for at in range(edit.taking):
+        if find_train(roster, edit.removed[at]) < 0:
+            return False
+    for at in range(edit.putting):
+        level, arriving = edit.added[at].level, 1
+        for other in range(edit.taking):
+            arriving -= edit.removed[other].level == level
+        if roster.leaving[level] + arriving > limits.level_limit[level]:
+            return False
+    return True
+
+
+cdef inline bint repeat(Roster* roster, const Limits* limits, const Edit* edit, Py_ssize_t times) noexcept nogil:
+    """Make the same edit again, as far as there are trains and room."""
     cdef Py_ssize_t at, found
     cdef Stops lacking
-    for at in range(edit.taking):
-        found = find_train(roster, edit.removed[at])
-        if found < 0:
-            return False
-        remove_train(roster, limits.corridor, found)
-    for at in range(edit.putting):
-        if not is_empty(common(edit.added[at].stops, full_stations(roster, limits))):
-            return False
-        add_train(roster, limits.corridor, edit.added[at])
+    for _ in range(times):
+        if roster.count - edit.taking + edit.putting > limits.most_trains or not can_repeat(roster, limits, edit):
+            break
+        for at in range(edit.taking):
+            found = find_train(roster, edit.removed[at])
+            if found < 0:
+                return False
+            remove_train(roster, limits.corridor, found)
+        for at in range(edit.putting):
+            if not is_empty(common(edit.added[at].stops, full_stations(roster, limits))):
+                return False
+            add_train(roster, limits.corridor, edit.added[at])
     return shortfall(roster, limits, 0, &lacking) <= 0
 
 
@@ -171,9 +188,11 @@ cdef inline bint move(Roster* roster, const Limits* limits, double of_levels, ui
             change_level(roster, limits, &edit, chance)
         elif not replace_trains(roster, limits, &edit, chance):
             return False
-        while edit.putting == edit.taking and uniform(chance) < 0.4:
-            if not repeat(roster, limits, &edit):
-                return False
+        # A service's trains often do best to move together. Blocks of every scale are equally likely.
+        if uniform(chance) < 0.4 and not repeat(
+            roster, limits, &edit, <Py_ssize_t>pow(2 + roster.count / 3.0, uniform(chance))
+        ):
+            return False
         if not edit_keeps_terms(roster, limits, &edit):
             return False
         if uniform(chance) > 0.15:

@@ -7,7 +7,7 @@ from hsrbilevel._core.corridor cimport Corridor
 from hsrbilevel._core.memory cimport Pool, take
 from hsrbilevel._core.network cimport Network, Service
 from hsrbilevel._core.roster cimport Limits, Roster, Train
-from hsrbilevel._core.stops cimport differing, is_empty, stop_count
+from hsrbilevel._core.stops cimport differing, is_empty
 
 
 cdef struct Placement:
@@ -26,19 +26,13 @@ cdef inline int reserve_placement(Placement* placement, Pool* pool, const Limits
     return 0
 
 
-cdef inline double gather_services(Network* net, const Roster* roster, const Limits* limits) noexcept nogil:
-    """List the roster's services, and return its cost."""
-    cdef const Corridor* corridor = limits.corridor
+cdef inline void gather_services(Network* net, const Roster* roster) noexcept nogil:
     cdef Py_ssize_t at, column
     cdef Train train
     cdef Service* service
-    cdef double cost = 0
     net.services = 0
     for at in range(roster.count):
         train = roster.trains[at]
-        cost += corridor.cost[train.level * corridor.patterns + train.pattern]
-        if limits.makes_patterns:
-            cost += limits.cost_per_stop * stop_count(differing(train.stops, corridor.stops[0]))
         for column in range(net.services + 1):
             service = &net.service[column]
             if column == net.services:
@@ -52,7 +46,6 @@ cdef inline double gather_services(Network* net, const Roster* roster, const Lim
                 continue
             service.trains += 1
             break
-    return cost
 
 
 cdef inline double place(const Network* net, const Limits* limits, Placement* placement, int64_t* rows) noexcept nogil:

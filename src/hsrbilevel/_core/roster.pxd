@@ -10,7 +10,7 @@ from hsrbilevel._core.buffers cimport doubles, indices, integers
 from hsrbilevel._core.chance cimport scrambled
 from hsrbilevel._core.corridor cimport Corridor
 from hsrbilevel._core.memory cimport Pool, take
-from hsrbilevel._core.stops cimport MOST_STATIONS, Stops, differing, is_empty, joined, list_stops, only
+from hsrbilevel._core.stops cimport MOST_STATIONS, Stops, differing, is_empty, joined, list_stops, only, stop_count
 
 
 cdef struct Limits:  # search/chains.py says what each means
@@ -135,6 +135,17 @@ cdef inline void set_level(Roster* roster, Train* train, int level) noexcept nog
     train.level = level
     roster.key += train_key(train[0])
     roster.leaving[level] += 1
+
+
+cdef inline double roster_cost(const Roster* roster, const Limits* limits) noexcept nogil:
+    cdef const Corridor* corridor = limits.corridor
+    cdef Py_ssize_t at
+    cdef double cost = 0
+    for at in range(roster.count):
+        cost += corridor.cost[roster.trains[at].level * corridor.patterns + roster.trains[at].pattern]
+        if limits.makes_patterns:
+            cost += limits.cost_per_stop * stop_count(differing(roster.trains[at].stops, corridor.stops[0]))
+    return cost
 
 
 cdef inline double shortfall(const Roster* roster, const Limits* limits, double coming, Stops* lacking) noexcept nogil:

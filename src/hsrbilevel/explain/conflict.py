@@ -51,10 +51,14 @@ def conflict(master: Master, workers: Workers, scenarios: Sequence[str] = ()) ->
     return [] if workers.stopped else list(dict.fromkeys(described))
 
 
+def is_closed(master: Master, group: int) -> bool:
+    return not master.problem.case.periods.open[master.groups[group]].any()
+
+
 def periods_named(master: Master, group: int) -> str:
     """Such as `periods 1 to 16`. Closed ones are named only where there are no others."""
     periods, members = master.problem.case.periods, np.sort(master.groups[group])
-    members = members[periods.open[members]] if periods.open[members].any() else members
+    members = members if is_closed(master, group) else members[periods.open[members]]
     names = [periods.ids[period] for period in members]
     if len(names) > 2 and (np.diff(members) == 1).all():
         return f"periods {names[0]} to {names[-1]}"
@@ -66,6 +70,8 @@ def _describe(master: Master, requirement: Requirement, scenarios: Sequence[str]
     lower, upper = master.programme.lower[rows[0]], master.programme.upper[rows[0]]
     if kind == "station":
         return f"{case.stations.names[key[0]]} allows {counted(upper, 'stop')}."
+    if kind == "period" and is_closed(master, key[0]):
+        return f"The case closes {periods_named(master, key[0])}."
     if kind == "period":
         return f"There is room for {counted(upper, 'train')} in {periods_named(master, key[0])}."
     if kind in ("fewest", "most"):

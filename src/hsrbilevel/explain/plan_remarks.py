@@ -64,7 +64,7 @@ def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats,
             f"Within its quota, {pairs[0]} needs" if len(pairs) == 1 else f"Within their quotas, {listed(pairs)} need"
         )
     if forced:
-        yield Remark("trains", f"{cause} {counted(forced, 'train')}.")
+        yield Remark("trains", f"{cause} {counted(forced, 'train')}{' in the busiest scenario' * (len(demands) > 1)}.")
     if required := int(case.min_trains.sum()):
         yield Remark("trains", f"The services' own terms require {counted(required, 'train')}.")
     if fewest > max(forced, required):
@@ -76,7 +76,8 @@ def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats,
 def tight_limits(case: Case, trains: Ints, capacity: str, demand: Floats) -> Iterator[Remark]:
     full = np.flatnonzero((trains.sum(axis=1) == case.period_limit) & (case.period_limit > 0))
     if len(full):
-        yield Remark("tight", f"Periods that are full: {listed([case.periods.ids[period] for period in full], 18)}.")
+        ids = listed([case.periods.ids[period] for period in full], 18)
+        yield Remark("tight", f"Period {ids} is full." if len(full) == 1 else f"Periods {ids} are full.")
     made = stops_made(case, trains)
     full = np.flatnonzero((made == case.stations.max_stops) & (made > 0))
     if len(full):

@@ -5,22 +5,29 @@ from copy import copy
 
 import numpy as np
 
-from hsrbilevel.explain.conflict import NODES, periods_named
+from hsrbilevel.explain.conflict import is_closed, periods_named
 from hsrbilevel.model.frozen import Floats
+from hsrbilevel.model.limits import MAX_TRAINS
 from hsrbilevel.model.phrases import amount, counted, listed, pair_name
 from hsrbilevel.model.result import Remark
-from hsrbilevel.search.cheapest import CUT_ROUNDS, cut_off
+from hsrbilevel.search.cheapest import CUT_ROUNDS, any_solution, cut_off
 from hsrbilevel.search.master import Master, Requirement
+from hsrbilevel.search.problem import Problem
 from hsrbilevel.workers import Workers
 
 MOST_SHOWN = 25
 
 
-def remedies(master: Master, workers: Workers) -> Iterator[Remark]:
+def remedies(problem: Problem, workers: Workers) -> Iterator[Remark]:
     """One for the limits, counted in trains and stops; and under a quota rule one for the demand, in tonnes."""
-    problem = master.problem
+    case = problem.case
+    # A service's limit that its period's hides would show again once that is raised, so such periods stay apart.
+    has_limits = ((case.max_trains > 0) & (case.max_trains < MAX_TRAINS)).any(axis=1)
+    master = Master(problem, [case.periods.open, np.where(has_limits, np.arange(len(case.periods)), -1)])
     limits = [each for each in master.requirements() if each.kind in ("period", "station", "fewest", "most")]
-    changes, is_least, is_enough = _least_change(master, workers, limits, np.ones(len(limits)), whole=True)
+    # Other things being equal, closed periods stay closed.
+    weights = 1 + 1e-4 * np.array([each.kind == "period" and is_closed(master, each.key[0]) for each in limits])
+    changes, is_least, is_enough = _least_change(master, workers, limits, weights, whole=True)
     if changes:
         opening = "The least change to the limits" if is_least else "A small change to the limits"
         opening = opening if is_enough else "The limits must change by at least this much"
@@ -47,7 +54,7 @@ def _least_change(
         give = programme.add_columns(weights, whole=whole)
         for requirement, column in zip(requirements, give, strict=True):
             programme.put(requirement.rows, column, 1 if requirement.kind in ("demand", "fewest") else -1)
-        solution = programme.solve(workers, NODES)
+        solution = any_solution(programme, workers)
         if solution.values is None:
             return [], False, False
         given = solution.values[give]
@@ -56,7 +63,7 @@ def _least_change(
         if is_enough or problem.case.makes_patterns:
             break
     changes = [(each, by) for each, by in zip(requirements, given.tolist(), strict=True) if by > 1e-7]
-    return changes, bool((weights * given).sum() <= solution.bound + 1e-6), is_enough
+    return changes, bool((weights * given).sum() < solution.bound + 0.9), is_enough
 
 
 def _loosen(master: Master, requirement: Requirement, by: int) -> str:
@@ -65,6 +72,8 @@ def _loosen(master: Master, requirement: Requirement, by: int) -> str:
     if kind == "station":
         return f"allow {counted(upper + by, 'stop')} at {case.stations.names[key[0]]} (now {upper:.0f})"
     periods = periods_named(master, key[0])
+    if kind == "period" and is_closed(master, key[0]):
+        return f"open {periods} for {counted(by, 'train')}"
     if kind == "period":
         return f"allow {counted(upper + by, 'train')} in {periods} (now {upper:.0f})"
     change = f"require {counted(lower - by, 'train')}" if kind == "fewest" else f"allow {counted(upper + by, 'train')}"

@@ -1,10 +1,13 @@
 """Upper bounds on profit, from letting the operator choose the flows."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from hsrbilevel.linear import MOST_ENTRIES_TO_BRANCH
 from hsrbilevel.model.constraints import SLACK, sections_run
 from hsrbilevel.model.frozen import Floats, Ints
+from hsrbilevel.model.plan import Plan
 from hsrbilevel.search.master import Master
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.workers import Workers
@@ -19,16 +22,38 @@ def top_tariff_bound(problem: Problem, least_cost: float) -> float:
     return problem.top_tariff * problem.tonne_km - least_cost
 
 
-def tiered_bound(problem: Problem, least_cost: float, workers: Workers) -> float:
+@dataclass(frozen=True)
+class Tiers:
+    """A relaxation whose profit is `base_revenue` less the master's objective."""
+
+    master: Master
+    base_revenue: float
+
+    @property
+    def is_small(self) -> bool:
+        return self.master.programme.entries <= MOST_ENTRIES_TO_BRANCH
+
+    def solve(self, workers: Workers) -> tuple[float, Plan | None]:
+        """The bound and, of a small programme, its best plan. That need not fit the holds."""
+        programme = self.master.programme
+        solution = (programme if self.is_small else programme.relaxed()).minimise(workers, NODES)
+        bound = np.inf if solution.infeasible else self.base_revenue - solution.bound
+        if solution.values is None or not self.is_small:
+            return bound, None
+        return bound, Plan(self.master.problem.case, self.master.plan_of(solution.values))
+
+
+def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
     """Freight pays a tariff only as far as trains with that tariff, or a higher one, can take it.
 
     Tariffs are rounded up to a few tiers. For each tier, a pair's share in it or above is at most the sum, over those
-    trains, of the share that one train may carry. Every equilibrium of a feasible plan meets that.
+    trains, of the share that one train may carry. Every equilibrium of a feasible plan meets that. None where that
+    would be too large, or no tighter than the top tariff.
     """
     case = problem.case
     origins, destinations = np.nonzero(problem.mean_demand)
     if case.makes_patterns or len(origins) * len(case.patterns) > 20 * MOST_ENTRIES:
-        return np.inf
+        return None
     tonnes = problem.mean_demand[origins, destinations]
     share = _share_per_train(problem, origins, destinations)
     tonne_km = tonnes * case.distance[origins, destinations]
@@ -39,7 +64,7 @@ def tiered_bound(problem: Problem, least_cost: float, workers: Workers) -> float
     entries = max(int(np.count_nonzero(share)), 1)
     count = min(len(tariffs), MOST_TIERS, 1 + MOST_ENTRIES // entries)
     if count < 2:
-        return np.inf
+        return None
     tiers = np.unique(tariffs[len(tariffs) - 1 - np.arange(count) * len(tariffs) // count])
     tier_of = np.searchsorted(tiers, case.tariff).clip(max=len(tiers) - 1)
     master = Master(problem, [tier_of])
@@ -60,10 +85,7 @@ def tiered_bound(problem: Problem, least_cost: float, workers: Workers) -> float
             rows = programme.add_rows(np.zeros(sections.shape))
             programme.put(rows, running, sections_run(case.patterns.stops).T * case.hold_t * (1 + SLACK))
             programme.put(rows, paying, -tonnes * ((origins <= sections) & (sections < destinations)))
-    solution = (programme if programme.entries <= MOST_ENTRIES_TO_BRANCH else programme.relaxed()).minimise(
-        workers, NODES
-    )
-    return np.inf if solution.infeasible else float(tiers[0] * problem.tonne_km - solution.bound)
+    return Tiers(master, float(tiers[0] * problem.tonne_km))
 
 
 def _share_per_train(problem: Problem, origins: Ints, destinations: Ints) -> Floats:

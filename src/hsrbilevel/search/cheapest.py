@@ -1,6 +1,5 @@
 """Feasible plans from the integer programme: the cheapest, and the nearest to a given one."""
 
-from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 
@@ -8,9 +7,10 @@ import numpy as np
 
 from hsrbilevel.assignment.hold_fit import least_overload
 from hsrbilevel.linear import Programme, Solution
+from hsrbilevel.model.constraints import SLACK, crossing_tonnes
 from hsrbilevel.model.frozen import Bools, Floats, Ints
-from hsrbilevel.model.limits import MAX_TRAINS
-from hsrbilevel.model.plan import Plan, plan_of_trains
+from hsrbilevel.model.plan import Plan
+from hsrbilevel.search.made_plans import made_plans
 from hsrbilevel.search.master import Master
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.workers import Workers
@@ -34,12 +34,16 @@ def cheapest_plan(master: Master, workers: Workers) -> Cheapest:
     """Under shared-hold this adds cuts to the master, which hold for every feasible plan."""
     problem = master.problem
     if problem.case.makes_patterns:
-        solution = _solve(master.programme, workers)
-        plans = () if solution.values is None else _nested_plans(master, solution.values)
+        solution = any_solution(master.programme, workers)
+        plans = () if solution.values is None else made_plans(master, solution.values)
         return Cheapest(next((plan for plan in plans if problem.admits(plan, workers)), None), solution.bound)
-    least_cost, kept, margin = -np.inf, None, 0.0
+    least_cost, kept, margin, roomy = -np.inf, None, 0.0, None
     for nth in range(CUT_ROUNDS_FOR_ANY_PLAN):
-        solution = _solve(_narrowed(master, kept, margin), workers)
+        if nth == 1 and problem.shares_holds:
+            roomy = _roomy_plan(master, workers)
+        if roomy is not None and nth >= CUT_ROUNDS:
+            break
+        solution = any_solution(_narrowed(master, kept, margin), workers)
         if kept is None and not margin:
             least_cost = max(least_cost, solution.bound)
         elif kept is not None and solution.values is None and not workers.stopped:
@@ -56,7 +60,7 @@ def cheapest_plan(master: Master, workers: Workers) -> Cheapest:
         elif nth >= CUT_ROUNDS:
             # Cuts close in slowly. Adding trains to the last plan reaches one that fits much sooner.
             kept = np.rint(solution.values[master.trains])
-    return Cheapest(None, least_cost)
+    return Cheapest(roomy, least_cost)
 
 
 def nearest_plan(problem: Problem, plan: Plan, feasible: Plan, workers: Workers) -> Plan:
@@ -87,11 +91,29 @@ def fewest_trains(master: Master, workers: Workers) -> int:
     return int(np.ceil(least - 1e-6)) if np.isfinite(least) else 0
 
 
-def _solve(programme: Programme, workers: Workers) -> Solution:
+def any_solution(programme: Programme, workers: Workers) -> Solution:
+    """A good solution if one comes easily, and otherwise the first that a long search finds."""
     solution = programme.minimise(workers, NODES)
     if solution.values is None and not solution.infeasible:
         return solution.improved_by(programme.solve(workers, NODES_FOR_ANY_PLAN, mip_max_improving_sols=1))
     return solution
+
+
+def _roomy_plan(master: Master, workers: Workers) -> Plan | None:
+    """Trains that skip as few stops as the limits allow, with ever more space to spare, until the freight fits."""
+    problem, case = master.problem, master.problem.case
+    busiest = max(crossing_tonnes(demand).max() for demand in problem.demands)
+    for room in (1, 1.2, 1.5, 2, 3):
+        programme = copy(master.programme)
+        programme.cost = np.zeros_like(programme.cost)
+        programme.cost[master.trains] = 1 + (~case.patterns.stops).sum(axis=1)
+        programme.put(programme.add_rows(room * busiest / (1 + SLACK)), master.trains, case.hold_t)
+        values = programme.minimise(workers, NODES).values
+        if values is None:
+            break
+        if problem.admits(plan := Plan(case, master.plan_of(values)), workers):
+            return plan
+    return None
 
 
 def _narrowed(master: Master, kept: Floats | None, margin: float) -> Programme:
@@ -128,19 +150,3 @@ def _dearest_run(stops: Bools, price: Floats) -> Floats:
         arriving = (earned[:, :station] + price[:station, station] * stops[:, :station]).max(axis=1)
         earned[:, station] = np.where(stops[:, station], arriving, earned[:, station - 1])
     return earned[:, -1]
-
-
-def _nested_plans(master: Master, values: Floats) -> Iterator[Plan]:
-    """The plan with the fewest stops, which is feasible under the quota rules. Then ever roomier ones."""
-    case = master.problem.case
-    assert case.pattern_rule is not None
-    always, max_stops = case.pattern_rule.always_stop, case.stations.max_stops.clip(max=MAX_TRAINS).astype(np.int64)
-    slots = np.repeat(master.groups[0], case.period_limit[master.groups[0]].clip(max=MAX_TRAINS))
-    count, most = round(values[master.trains].sum()), min(len(slots), max_stops[always].min())
-    yield plan_of_trains(case, slots[:count], np.arange(count)[:, None] < np.rint(values[master.stops]))
-    while count <= most:
-        stopping = np.minimum(max_stops, count)
-        # Stations that limit their stops all share the first trains, or take turns over the whole fleet.
-        for first in (0, np.cumsum(stopping) // 4, np.cumsum(stopping) // 2):
-            yield plan_of_trains(case, slots[:count], (np.arange(count)[:, None] - first) % count < stopping)
-        count = count + 1 if count == most else min(count + 1 + count // 8, most)

@@ -16,13 +16,16 @@ from hsrbilevel.search.run import Run
 MEMBERS = 4
 GENERATIONS = 25
 # Temperatures, as shares of the most that the mean train could earn.
-HOTTEST = 0.015
-COLDEST = 0.0005
+HOTTEST = 0.02
+COLDEST = 0.0003
 # The share of moves that only change trains' levels.
-LEVEL_MOVES = 0.2
+LEVEL_MOVES = 0.15
+LEVEL_MOVES_WITH_MADE_PATTERNS = 0.35
+# Moves that add much more cost than this, in the temperatures' measure, are seldom valued.
+THRIFT = 0.03
 
 SWEEPS_PER_TRAIN_AND_BIT = 1_100
-MOST_PATH_VISITS = 5e9
+MOST_PATH_VISITS = 6e9
 
 
 def sweeps_for(problem: Problem, trains: int) -> float:
@@ -31,9 +34,8 @@ def sweeps_for(problem: Problem, trains: int) -> float:
     bits = min(int((~rule.always_stop).sum()), 12) if rule else log2(len(case.patterns))
     stations, trains = len(case.stations), max(trains, 12)
     paths = stations * (stations + 8) / 2 * min(trains, np.inf if case.makes_patterns else case.tariff.size)
-    return float(
-        min(SWEEPS_PER_TRAIN_AND_BIT * trains * max(bits, 2), MOST_PATH_VISITS * (1 + case.makes_patterns) / paths)
-    )
+    wanted = SWEEPS_PER_TRAIN_AND_BIT * trains * max(trains / 25, 1) ** 0.5 * max(bits, 2)
+    return float(min(wanted, MOST_PATH_VISITS * (1.5 if case.makes_patterns else 1) / paths))
 
 
 def improve(
@@ -53,12 +55,13 @@ def improve(
     chains = [levels.chain(seed, run.workers.halt) for seed in random.integers(2**63, size=MEMBERS).tolist()]
     sweeps = max(round(effort * sweeps_for(problem, trains) / (MEMBERS * GENERATIONS)), 1)
     earnings = problem.top_tariff * problem.tonne_km / max(trains, 1)
-    temperatures = earnings * np.geomspace(max(HOTTEST * warmth, COLDEST), COLDEST, GENERATIONS - 1)
-    newcomers: list[Ints | None] = [levels.rows_of(starts[nth % len(starts)]) for nth in range(MEMBERS)]
+    temperatures = earnings * (COLDEST + warmth * HOTTEST * np.linspace(1, 0, GENERATIONS - 1) ** 1.5)
+    newcomers: list[Ints | None] = [*_founders([levels.rows_of(plan) for plan in starts], problem, random)]
+    level_moves = LEVEL_MOVES_WITH_MADE_PATTERNS if problem.case.makes_patterns else LEVEL_MOVES
     earlier = run.evaluations
     # The first generation only finds the right levels for the starting trains, before any heat can scatter them.
     for generation, temperature in enumerate([0.0, *temperatures], start=1):
-        grow = partial(_grow, sweeps, temperature, LEVEL_MOVES if generation > 1 else 1.0)
+        grow = partial(_grow, sweeps, temperature, level_moves if generation > 1 else 1.0, THRIFT * earnings)
         run.workers.map(grow, zip(chains, newcomers, strict=True))
         run.evaluations = earlier + sum(chain.evaluations for chain in chains)
         best = max(chains, key=lambda chain: chain.best_profit)
@@ -78,11 +81,38 @@ def improve(
         newcomers[worst] = _crossed(best.best(), chains[random.choice(others)].present(), problem)
 
 
-def _grow(sweeps: int, temperature: float, level_moves: float, member: tuple["annealer.Chain", Ints | None]) -> None:
+def _grow(
+    sweeps: int, temperature: float, level_moves: float, thrift: float, member: tuple["annealer.Chain", Ints | None]
+) -> None:
     chain, newcomer = member
     if newcomer is not None:
         chain.start_from(newcomer)
-    chain.anneal(sweeps, temperature, level_moves)
+    chain.anneal(sweeps, temperature, level_moves, thrift)
+
+
+def _founders(starts: list[Ints], problem: Problem, random: np.random.Generator) -> list[Ints]:
+    """The starts, and then the last of them with its periods dealt out anew.
+
+    Whether the expresses or the stopping trains should have the best paid periods is hard to change train by train.
+    """
+    trains = starts[-1]
+    if not _periods_are_free(problem):
+        return (starts * MEMBERS)[:MEMBERS]
+    best_paid = trains[np.argsort(-problem.case.tariff[trains[:, 0]].mean(axis=1), kind="stable"), 0]
+    expresses_first = np.argsort(_stop_counts(trains[:, 2:]), kind="stable")
+    orders = expresses_first, expresses_first[::-1], random.permutation(len(trains))
+    return [*starts, *(np.column_stack([best_paid, trains[order, 1:]]) for order in orders)][:MEMBERS]
+
+
+def _periods_are_free(problem: Problem) -> bool:
+    """Whether any two trains may exchange periods, with no service's terms in the way."""
+    case = problem.case
+    return not (case.min_trains.any() or (case.max_trains < case.period_limit[:, None]).any())
+
+
+def _stop_counts(words: Ints) -> Ints:
+    counts: Ints = np.bitwise_count(np.ascontiguousarray(words).view(np.uint64)).sum(axis=1, dtype=np.int64)
+    return counts
 
 
 def _crossed(mother: Ints, father: Ints, problem: Problem) -> Ints:
@@ -91,13 +121,12 @@ def _crossed(mother: Ints, father: Ints, problem: Problem) -> Ints:
     The father's stops meet Eq. (12) and (13), and the mother's levels Eq. (11), so the child needs no repair.
     Where that does not follow, the child is the mother.
     """
-    case = problem.case
-    if len(mother) != len(father) or case.min_trains.any() or (case.max_trains < case.period_limit[:, None]).any():
+    if len(mother) != len(father) or not _periods_are_free(problem):
         return mother
     child, unmatched = mother.copy(), np.ones(len(father), dtype=bool)
     has_twin = np.isin(mother[:, 2] ^ mother[:, 3], father[:, 2] ^ father[:, 3])
     for train in np.argsort(~has_twin, kind="stable"):
-        unlike = np.bitwise_count((mother[train, 2:] ^ father[:, 2:]).view(np.uint64)).sum(axis=1)
+        unlike = _stop_counts(mother[train, 2:] ^ father[:, 2:])
         match = np.where(unmatched, unlike, np.inf).argmin()
         child[train, 1:], unmatched[match] = father[match, 1:], False
     return child

@@ -6,7 +6,7 @@ from hsrbilevel.assignment.equilibrium import EXACT
 from hsrbilevel.model.plan import Plan
 from hsrbilevel.model.settings import Settings
 from hsrbilevel.search import hybrid, listing
-from hsrbilevel.search.bound import tiered_bound, top_tariff_bound
+from hsrbilevel.search.bound import tiered_relaxation, top_tariff_bound
 from hsrbilevel.search.cheapest import cheapest_plan, fewest_trains, nearest_plan
 from hsrbilevel.search.genetic import evolve
 from hsrbilevel.search.master import Master
@@ -36,6 +36,7 @@ def search(
         if start is not None and not starts:
             starts = [nearest_plan(problem, start, cheapest.plan, workers)]
             run.warnings.append("The starting plan is not feasible, so the search began from a repaired one.")
+    tiers = tiered_relaxation(problem, cheapest.least_cost) if has_bound and tighten_bound else None
     random = np.random.default_rng(settings.seed)
     if settings.genetics:
         evolve(problem, starts, run, random, settings.genetics, settings.formulation)
@@ -43,15 +44,21 @@ def search(
             run.warnings.append("The genetic algorithm met no feasible plan: this one is the integer programme's.")
     elif listing.few_enough(problem):
         listing.list_plans(problem, run)
-    elif starts := starts + ([cheapest.plan] if cheapest.plan else []):
-        if len(problem.demands) > FEW_SCENARIOS:
+    else:
+        if tiers is not None and tiers.is_small:
+            # Where more trains, or other sizes, bring better tariffs, this plan is far from the cheapest.
+            (bound, plan), tiers = tiers.solve(workers), None
+            run.lower_bound_to(bound)
+            starts += [plan] if plan is not None and problem.admits(plan, workers) else []
+        starts += [cheapest.plan] if cheapest.plan else []
+        if starts and len(problem.demands) > FEW_SCENARIOS:
             _improve_on_mean_demand(problem, starts, run, random)
-        else:
+        elif starts:
             hybrid.improve(problem, starts, run, random, effort * len(problem.demands))
     if tighten_bound and run.report("bounding", 1):
         run.fewest_trains = fewest_trains(master, workers)
-        if has_bound and run.stop_reason not in ("listed", "bound-reached"):
-            run.lower_bound_to(tiered_bound(problem, cheapest.least_cost, workers))
+        if tiers is not None and run.stop_reason not in ("listed", "bound-reached"):
+            run.lower_bound_to(tiers.solve(workers)[0])
 
 
 def _improve_on_mean_demand(problem: Problem, starts: list[Plan], run: Run, random: np.random.Generator) -> None:
