@@ -17,10 +17,10 @@ SECONDS = {
 }
 
 NOTE = """One run each with seed 0, on all cores, in a fresh process that is timed from start to exit. A search that \
-would pass its time is stopped there, and misses it. *Above the best known* compares with the best profit known for \
+would pass its time is stopped there, and misses it. *Above the reference* compares with the reference search's best for \
 the listed patterns, as a share of revenue."""
 
-COLUMNS = ["case", "time", "stopped by", "profit", "above the best known", "gap to the bound", "peak memory", "check"]
+COLUMNS = ["case", "time", "stopped by", "profit", "above the reference", "gap to the bound", "peak memory", "check"]
 
 
 def measure(quick: bool) -> Iterator[Table]:
@@ -45,7 +45,7 @@ def measure(quick: bool) -> Iterator[Table]:
             time,
             result["stop_reason"],
             Figure.of(result["profit"], "CNY"),
-            at_least(0 if is_by_rule else -0.01, f"profit above the best known, {label}", lead),
+            at_least(0 if is_by_rule else -0.01, f"profit above the reference, {label}", lead),
             "" if result["gap"] is None else Figure.of(100 * result["gap"], "%"),
             at_most(500, f"peak memory, {label}", memory) if name == "beijing-guangzhou" else memory,
             revalued_json(case, result),

@@ -65,7 +65,7 @@ def solve(
 
 
 def check(case: Case, *, capacity: str | None = None, time_limit: float | None = None) -> Result:
-    """Whether the case has a feasible plan: the cheapest one with what binds it, or the constraints that conflict."""
+    """Whether the case has a feasible plan: a first one with what binds it, or the constraints that conflict."""
     settings = solve_settings(case, capacity=capacity, threads=1, time_limit=time_limit)
 
     def find_any_plan(master: Master, run: Run) -> None:

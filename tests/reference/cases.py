@@ -23,6 +23,7 @@ def known_plan(case, name):
 
 
 def best_known(name, capacity="daily-quota"):
+    """The best profit from outside this solver. `records` has those that it has beaten since, as PIQP values them."""
     return next(each["profit"] for each in EXPECTED["best"] if (each["case"], each["capacity"]) == (name, capacity))
 
 

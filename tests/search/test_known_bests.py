@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from tests.reference.cases import RULES, best_known, by_rule, known_case
+from tests.reference.cases import EXPECTED, RULES, best_known, by_rule, known_case, known_plan
 from tests.reference.quadratic import meets_constraints
 
 
@@ -36,11 +36,20 @@ def test_the_best_known_plan_is_reached(name, capacity):
 
 
 @pytest.mark.long
-def test_a_long_corridor_beats_the_first_best_known():
+def test_a_long_corridor_beats_the_reference_search():
     case = known_case("beijing-shanghai")
     result = hb.solve(case)
     assert result.profit >= best_known("beijing-shanghai") - 1e-4 * result.revenue
     assert meets_constraints(case, result.plan.trains, "daily-quota")
+
+
+@pytest.mark.parametrize("record", EXPECTED["records"], ids=lambda record: record["case"])
+def test_the_record_plans_are_feasible_and_worth_their_figure(record):
+    case = known_case(record["case"])
+    plan = known_plan(case, record["plan"])
+    assert meets_constraints(case, plan.trains, record["capacity"])
+    assert hb.evaluate(case, plan).profit == pytest.approx(record["profit"], abs=0.02)
+    assert record["profit"] > best_known(record["case"])
 
 
 def test_made_patterns_carry_their_stops_and_keep_the_rule():

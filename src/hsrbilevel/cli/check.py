@@ -35,7 +35,7 @@ def _lines(result: Result) -> Iterator[str]:
     if result.plan is not None:
         cost = f"{result.cost:,.0f} {case.currency}"
         trains = counted(result.trains or 0, "train")
-        yield f"Under {rule} it has a feasible plan: {trains} for {cost}, chosen by cost alone."
+        yield f"Under {rule} it has a feasible plan: {trains} for {cost}, found before any search for profit."
     elif result.status == "infeasible":
         yield f"Under {rule} no plan is feasible."
     yield from findings(replace(result, overloads=()))
