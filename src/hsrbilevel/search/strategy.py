@@ -36,6 +36,8 @@ def search(
         if start is not None and not starts:
             starts = [nearest_plan(problem, start, cheapest.plan, workers)]
             run.warnings.append("The starting plan is not feasible, so the search began from a repaired one.")
+    if workers.stopped:
+        return
     tiers = tiered_relaxation(problem, cheapest.least_cost) if has_bound and tighten_bound else None
     random = np.random.default_rng(settings.seed)
     if settings.genetics:
