@@ -13,7 +13,7 @@ from tests.reference.cases import DATA, known_case
 
 CASE = "beijing-xian"
 QUICK_CASE = DATA / "cases" / "tiny"
-SECONDS_ON_ONE_JOB = 12
+SECONDS_ON_ONE_JOB = 20
 SECONDS_OF_THE_LARGE_BATCH = 30
 
 PLACEMENT_NOTE = """{} sampled scenarios of `{}`. Dask has a scheduler and two workers on the loopback \
@@ -38,13 +38,14 @@ def measure(quick: bool) -> Iterator[Table]:
 
 
 def _placements(case: str | Path, scenarios: int, rounds: int) -> Table:
-    one, two, dask = [], [], []
+    one, two, dask, unprofiled = [], [], [], []
     for _ in range(rounds):
         one.append(run_batch(case, scenarios, "--jobs", 1))
         two.append(run_batch(case, scenarios, "--jobs", 2))
         # Even an idle cluster takes some of a core, so it lives only for its own turn.
-        with two_dask_workers() as address:
-            dask.append(run_batch(case, scenarios, "--scheduler", address))
+        for profiling, batches in [(True, dask)] + [(False, unprofiled)] * (rounds > 1):
+            with two_dask_workers(profiling) as address:
+                batches.append(run_batch(case, scenarios, "--scheduler", address))
     columns = ["placement", "whole command", "pace", "compared", "by the whole command", "by the pace", "check"]
     table = Table("A batch on one job, two jobs and Dask", PLACEMENT_NOTE.format(scenarios, Path(case).name), columns)
     table.add("one job", *_times(one))
@@ -54,6 +55,9 @@ def _placements(case: str | Path, scenarios: int, rounds: int) -> Table:
     whole, pace = _ratios(dask, two)
     slow_down = at_most(1.15, "Dask's time over two jobs'", pace)
     table.add("Dask, two workers", *_times(dask), "this over two jobs' time", whole, slow_down, _differences(dask, one))
+    if unprofiled:
+        compared = "this over two jobs' time", *_ratios(unprofiled, two), _differences(unprofiled, one)
+        table.add("Dask, with its profiler off", *_times(unprofiled), *compared)
     return table
 
 

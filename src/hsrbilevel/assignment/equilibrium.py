@@ -22,8 +22,8 @@ PAPER = Method(True, 1e-4, 1, 10_000)
 FAST = Method(False, 1e-6, 1, 100_000)
 EXACT = Method(False, 1e-9, 1e-10, 100_000)
 
-# Plans differ in cost, so each thread takes several shares.
-SHARES_PER_THREAD = 4
+# Plans differ in cost, so each thread takes several shares. They get smaller, so that the threads end together.
+SHARES_PER_THREAD = 5
 # So little work is done in the caller's thread, sooner than another could be woken.
 MOST_PATHS_AT_HAND = 20_000
 
@@ -33,7 +33,7 @@ def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Worker
     if len(plans) <= 1 and np.count_nonzero(plans) * corridor.demand.size <= MOST_PATHS_AT_HAND:
         return valuation.profits(corridor, plans, method, workers.halt)
     shares = 1 if workers.threads == 1 else max(min(len(plans), workers.threads * SHARES_PER_THREAD), 1)
-    ends = np.linspace(0, len(plans), shares + 1).astype(int)
+    ends = len(plans) - np.rint(len(plans) * np.linspace(1, 0, shares + 1) ** 2).astype(int)
     parts = workers.map(
         lambda span: valuation.profits(corridor, plans[span[0] : span[1]], method, workers.halt), pairwise(ends)
     )
