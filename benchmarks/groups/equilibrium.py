@@ -21,7 +21,7 @@ PEERS = {"PIQP": piqp_call, "Clarabel": clarabel_call}
 NOTE = """From cold, one thread. PIQP and Clarabel get the services merged as ours are, flow balance at nodes (three \
 non-zeros a path), and the loosest power of ten as tolerance that reaches the accuracy. Their time is set-up and \
 solve, without building the matrices. The kernel's is one call on arrays that are ready. `hb.profits` also checks its \
-input, builds those arrays and starts a thread; its time is for each plan. *Error* is a share of revenue."""
+input and builds those arrays; its time is for each plan. *Error* is a share of revenue."""
 
 
 def peer_call(solver: Solver, load: Workload, quick: bool) -> Callable[[], float]:

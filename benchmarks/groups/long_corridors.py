@@ -17,8 +17,8 @@ SECONDS = {
 }
 
 NOTE = """One run each with seed 0, on all cores, in a fresh process that is timed from start to exit. A search that \
-would pass its time is stopped there, and misses it. *Above the reference* compares with the reference search's best for \
-the listed patterns, as a share of revenue."""
+would pass its time is stopped there, and misses it. *Above the reference* compares with the reference search's best \
+for the listed patterns, as a share of revenue."""
 
 COLUMNS = ["case", "time", "stopped by", "profit", "above the reference", "gap to the bound", "peak memory", "check"]
 
