@@ -21,6 +21,7 @@ DIRECTIVES = {"language_level": 3, "wraparound": False, "cdivision": True, "auto
 BUILDS: dict[str, list[str]] = {"portable": []}
 if PLATFORM.endswith("x86_64"):
     BUILDS["avx2"] = ["-mavx2", "-mfma"]
+if "avx2" in BUILDS and not CHECKED:
     BUILDS["avx512"] = ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"]
 
 
