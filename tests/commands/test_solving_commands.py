@@ -131,3 +131,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_saves_the_best_plan(tmp_path):
     saved = hb.load_result(tmp_path / "result")
     assert (process.returncode, saved.status, saved.stop_reason) == (130, "feasible", "interrupted")
     assert f"{saved.profit:,.2f}" in out
+
+
+def test_quiet_silences_a_command_that_only_writes_files(run, tmp_path):
+    assert run("init", "copy", "--quiet") == (0, "", "")
+    assert hb.load_case(tmp_path / "copy") == known_case("beijing-xian")

@@ -31,6 +31,6 @@ def run(args: argparse.Namespace) -> int:
     counts = {"node": rows["node"], "link": rows["link"], "zone": rows["zone"], "pair": rows["demand"]}
     if args.json:
         terminal.say_json({"path": args.gmns} | {f"{name}s": count for name, count in counts.items()})
-    else:
+    elif not args.quiet:
         terminal.say(f"Wrote {args.gmns}: {', '.join(counted(count, name) for name, count in counts.items())}.")
     return terminal.DONE

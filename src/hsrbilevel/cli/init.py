@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
             {"path": args.destination, "case": case.name, "stations": len(case.stations)}
             | {"demand_t": float(case.demand.sum()), "assumptions": case.assumptions, "notes": case.notes}
         )
-    else:
+    elif not args.quiet:
         _summarise(case, args.destination)
     return terminal.DONE
 

@@ -33,6 +33,6 @@ def run(args: argparse.Namespace) -> int:
         page = write_report(load_result(args.folder), result_folder(args.folder), pairs=args.pairs)
     if args.json:
         terminal.say_json({"path": str(page)})
-    else:
+    elif not args.quiet:
         terminal.say(f"Wrote {page}.")
     return terminal.DONE
