@@ -1,6 +1,5 @@
 """One plan for several demand scenarios."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,7 +81,7 @@ def _plan_for_each_alone(problem: Problem, settings: Settings, run: Run) -> None
         with Workers(1, within=run.workers) as workers:
             own = Run(workers)
             master = Master(Problem(problem.case, problem.capacity, demand[None]))
-            search(master, replace(settings, threads=1), own, robust, EFFORT_ALONE, tighten_bound=False)
+            search(master, settings, own, robust, EFFORT_ALONE, tighten_bound=False)
             return np.nan if workers.stopped else own.best_profit, own.evaluations
 
     count, at_once = len(problem.demands), 2 * run.workers.threads

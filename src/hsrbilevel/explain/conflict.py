@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from hsrbilevel.model.constraints import crossing_tonnes
+from hsrbilevel.model.constraints import SLACK, crossing_tonnes
 from hsrbilevel.model.limits import MAX_TRAINS
 from hsrbilevel.model.phrases import amount, counted, listed, pair_name
 from hsrbilevel.model.result import Violation
@@ -90,13 +90,13 @@ def _describe_freight(master: Master, requirement: Requirement, scenarios: Seque
     if kind == "demand":
         by_scenario = demands[:, key[0], key[1]]
     elif kind == "section":
-        by_scenario = np.array([crossing_tonnes(demand)[key] for demand in demands])
+        by_scenario = crossing_tonnes(demands)[:, key[0]]
     else:
         by_scenario = demands.sum(axis=2 if kind == "boarding" else 1)[:, key[0]]
     tonnes = f"{amount(by_scenario.max())} t" + (
         f" in scenario {scenarios[int(by_scenario.argmax())]}" if scenarios else ""
     )
-    space = problem.needed[key] if kind == "demand" else by_scenario.max() * (1 - 1e-9)
+    space = problem.needed[key] if kind == "demand" else by_scenario.max() / (1 + SLACK)
     trains = counted(np.ceil(space / case.hold_t.max()), "train")
     trains += f" of {amount(case.hold_t.max())} t" if case.hold_t.min() < case.hold_t.max() else ""
     if kind == "section":

@@ -52,7 +52,7 @@ def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats,
     """`fewest` is a proven least number of trains, where one is known."""
     running, hold = int(trains.sum()), case.hold_t.max()
     if capacity == "shared-hold":
-        crossing = np.max([crossing_tonnes(demand) for demand in demands], axis=0)
+        crossing = crossing_tonnes(demands).max(axis=0)
         section = crossing.argmax()
         forced = int(np.ceil(crossing[section] / hold / (1 + SLACK)))
         cause = f"{amount(crossing[section])} t cross the section {pair_name(case, section, section + 1)}, which takes"

@@ -29,8 +29,9 @@ def offered_space(case: Case, by_pattern: Ints) -> Floats:
 
 
 def crossing_tonnes(demand: Floats) -> Floats:
-    """By section between neighbouring stations: the freight that crosses it."""
-    return np.array([demand[: section + 1, section + 1 :].sum() for section in range(len(demand) - 1)])
+    """By section between neighbouring stations: the freight that crosses it. Scenarios get a row each."""
+    sections = range(demand.shape[-1] - 1)
+    return np.stack([demand[..., : section + 1, section + 1 :].sum(axis=(-2, -1)) for section in sections], axis=-1)
 
 
 def sections_run(stops: Bools) -> Bools:

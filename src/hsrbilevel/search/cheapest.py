@@ -15,7 +15,7 @@ from hsrbilevel.search.master import Master
 from hsrbilevel.search.problem import Problem
 from hsrbilevel.workers import Workers
 
-# Branching is limited by nodes, so that one seed gives one result on any machine.
+# Branching is limited by nodes, so that a result does not depend on the machine's speed.
 NODES = 200
 NODES_FOR_ANY_PLAN = 200_000
 CUT_ROUNDS = 12
@@ -102,7 +102,7 @@ def any_solution(programme: Programme, workers: Workers) -> Solution:
 def _roomy_plan(master: Master, workers: Workers) -> Plan | None:
     """Trains that skip as few stops as the limits allow, with ever more space to spare, until the freight fits."""
     problem, case = master.problem, master.problem.case
-    busiest = max(crossing_tonnes(demand).max() for demand in problem.demands)
+    busiest = crossing_tonnes(problem.demands).max()
     for room in (1, 1.2, 1.5, 2, 3):
         programme = copy(master.programme)
         programme.cost = np.zeros_like(programme.cost)
@@ -138,7 +138,7 @@ def cut_off(master: Master, by_pattern: Ints, workers: Workers) -> bool:
             return True
         if not shortage.fits:
             worth = _dearest_run(case.patterns.stops, shortage.pair_price)
-            master.add_cut(worth * case.hold_t, float((shortage.pair_price * demand).sum()) / (1 + 1e-9))
+            master.add_cut(worth * case.hold_t, float((shortage.pair_price * demand).sum()) / (1 + SLACK))
             is_cut = True
     return is_cut
 

@@ -80,7 +80,7 @@ class Master:
         demands = self.problem.demands
         if not self.problem.shares_holds:
             return {"demand": self.problem.needed}
-        tonnes = {"section": np.array([crossing_tonnes(demand) for demand in demands])}
+        tonnes = {"section": crossing_tonnes(demands)}
         tonnes |= {"boarding": demands.sum(axis=2), "alighting": demands.sum(axis=1)}
         return {"demand": self.problem.needed} | {kind: each.max(axis=0) / (1 + SLACK) for kind, each in tonnes.items()}
 

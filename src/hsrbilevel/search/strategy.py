@@ -38,13 +38,14 @@ def search(
             run.warnings.append("The starting plan is not feasible, so the search began from a repaired one.")
     if workers.stopped:
         return
-    tiers = tiered_relaxation(problem, cheapest.least_cost) if has_bound and tighten_bound else None
+    lists = not settings.genetics and listing.few_enough(problem)
+    tiers = tiered_relaxation(problem, cheapest.least_cost) if has_bound and tighten_bound and not lists else None
     random = np.random.default_rng(settings.seed)
     if settings.genetics:
         evolve(problem, starts, run, random, settings.genetics, settings.formulation)
         if not run.records and run.fallback is not None and not workers.stopped:
             run.warnings.append("The genetic algorithm met no feasible plan: this one is the integer programme's.")
-    elif listing.few_enough(problem):
+    elif lists:
         listing.list_plans(problem, run)
     else:
         if tiers is not None and tiers.is_small:
@@ -59,7 +60,7 @@ def search(
             hybrid.improve(problem, starts, run, random, effort * len(problem.demands))
     if tighten_bound and run.report("bounding", 1):
         run.fewest_trains = fewest_trains(master, workers)
-        if tiers is not None and run.stop_reason not in ("listed", "bound-reached"):
+        if tiers is not None and run.stop_reason != "bound-reached":
             run.lower_bound_to(tiers.solve(workers)[0])
 
 
