@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard src/hsrbilevel/_core/*.pyx src/hsrbilevel/_core/*.pxd src/hsrbilevel/_core/*.h)
+KERNELS := $(wildcard $(addprefix src/hsrbilevel/_core/,*.pyx */*.pxd */*.h))
 # The tests whose outcome depends on how the kernels were built.
 KERNEL_TESTS := tests/assignment tests/search/test_control.py -m "not long"
 

@@ -42,8 +42,8 @@ def variants(module: str) -> list[Extension]:
             f"hsrbilevel._core.{module}_{build}",
             [str(shutil.copy2(source, source.with_stem(f"{module}_{build}")))],
             define_macros=[(f"PyInit_{module}", f"PyInit_{module}_{build}")],
-            include_dirs=[str(CORE)],
-            depends=[str(CORE / "lanes.h"), "setup.py"],
+            include_dirs=[str(CORE / "common")],
+            depends=[str(CORE / "common/lanes.h"), "setup.py"],
             extra_compile_args=FLAGS + flags,
             extra_link_args=SANITISERS,
         )

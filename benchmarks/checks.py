@@ -6,8 +6,8 @@ from typing import Any
 import hsrbilevel as hb
 from benchmarks.tables import Agreement, relative_difference
 from benchmarks.workloads import ACCURACY, ROUGH_ACCURACY
-from hsrbilevel.model.frozen import Floats, Ints
-from hsrbilevel.model.plan import plan_from_list
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.data.plan import plan_from_list
 
 CHECKED_PLANS = 50
 

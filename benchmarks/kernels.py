@@ -7,12 +7,12 @@ import numpy as np
 
 from benchmarks.workloads import PAPER_ITERATIONS, Workload
 from hsrbilevel._core import valuation
-from hsrbilevel.assignment.corridor import corridor_of
-from hsrbilevel.assignment.equilibrium import FAST, PAPER, Method, value_plans
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.frozen import Floats, Ints
-from hsrbilevel.model.settings import Genetics
-from hsrbilevel.workers import Workers
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.common.workers import Workers
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.settings import Genetics
+from hsrbilevel.models.untimed.assignment.corridor import corridor_of
+from hsrbilevel.models.untimed.assignment.equilibrium import FAST, PAPER, Method, value_plans
 
 NO_HALT = np.zeros(1, dtype=np.int64)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.tables import Table
 from hsrbilevel import __version__
 from hsrbilevel._core import BUILD
-from hsrbilevel.model.settings import thread_count
+from hsrbilevel.common.checks import thread_count
 
 PACKAGES = ("numpy", "highspy", "piqp", "clarabel", "aequilibrae", "pymoo", "distributed")
 

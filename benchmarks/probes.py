@@ -10,9 +10,9 @@ from benchmarks.processes import MB
 from benchmarks.timing import Timing, interleaved
 from benchmarks.workloads import PAPER_ITERATIONS, PLANS, sampled_demands, workload
 from hsrbilevel._core import valuation
-from hsrbilevel.assignment.corridor import Corridor
-from hsrbilevel.assignment.equilibrium import FAST
-from hsrbilevel.model.frozen import Ints
+from hsrbilevel.common.frozen import Ints
+from hsrbilevel.models.untimed.assignment.corridor import Corridor
+from hsrbilevel.models.untimed.assignment.equilibrium import FAST
 
 
 def time_this_build(seconds: float) -> dict[str, Timing]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.tables import Figure
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
 
 SHORTEST_SAMPLE = 0.03
 LEAST_ROUNDS = 3

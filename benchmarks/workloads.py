@@ -6,9 +6,9 @@ from functools import cache, cached_property
 import numpy as np
 
 import hsrbilevel as hb
-from hsrbilevel.batch.scenarios import batch_scenarios
-from hsrbilevel.model.constraints import crossing_tonnes
-from hsrbilevel.model.frozen import Floats, Ints
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.data.constraints import crossing_tonnes
+from hsrbilevel.formats.scenarios import batch_scenarios
 from tests.reference.cases import EXPECTED, known_case, known_plan
 
 # The error allowed in an equilibrium, as a share of revenue.

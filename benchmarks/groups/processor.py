@@ -13,7 +13,7 @@ from benchmarks.tables import Table, at_least, relative_difference
 from benchmarks.timing import Timing, interleaved
 from benchmarks.workloads import ACCURACY, ROUGH_ACCURACY, paper_sized_plans
 from hsrbilevel._core import USABLE_BUILDS
-from hsrbilevel.model.settings import Genetics
+from hsrbilevel.data.settings import Genetics
 from tests.reference.cases import known_case
 
 POPULATION_ROWS = "a population by Frank-Wolfe", "a population by `hb.profits`"

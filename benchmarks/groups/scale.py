@@ -13,8 +13,8 @@ from benchmarks.processes import MB, call_in_child
 from benchmarks.tables import Agreement, Figure, Table, at_most, relative_difference
 from benchmarks.timing import interleaved
 from benchmarks.workloads import PAPER_ITERATIONS, ROUGH_ACCURACY, Workload
-from hsrbilevel.assignment.corridor import corridor_of
-from hsrbilevel.assignment.equilibrium import FAST
+from hsrbilevel.models.untimed.assignment.corridor import corridor_of
+from hsrbilevel.models.untimed.assignment.equilibrium import FAST
 
 ITERATIONS = 500
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from benchmarks.peers.services import DEPARTING, STOPPING, TRAVELLING, Services
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
 
 HALVINGS = 32
 

@@ -11,11 +11,11 @@ from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.mutation.pm import PM
 
 import hsrbilevel as hb
-from hsrbilevel.model.frozen import Floats, Ints
-from hsrbilevel.search.operators import random_plans
-from hsrbilevel.search.problem import Problem
-from hsrbilevel.search.repair import Repair
-from hsrbilevel.workers import Workers
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.common.workers import Workers
+from hsrbilevel.models.untimed.genetic.operators import random_plans
+from hsrbilevel.models.untimed.genetic.repair import Repair
+from hsrbilevel.models.untimed.problem import Problem
 
 # In a few seconds, this population gets further than one of 100 or of the paper's 200.
 POPULATION = 50

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from benchmarks.peers.services import DEPARTING, STOPPING, TRAVELLING, services_of
 from benchmarks.workloads import ACCURACY, Workload
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
 
 TOLERANCES = tuple(10.0**-digits for digits in range(1, 13))
 # Tight enough for every workload, where there is no time to look for the loosest.

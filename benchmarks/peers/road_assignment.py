@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.workloads import Workload
-from hsrbilevel.io.gmns import write_gmns
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
+from hsrbilevel.models.untimed.gmns import write_gmns
 
 # AequilibraE reads this when it is imported.
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")

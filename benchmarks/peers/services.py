@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from benchmarks.workloads import Workload
-from hsrbilevel.assignment.corridor import corridor_of
-from hsrbilevel.model.frozen import Bools, Floats, Ints
+from hsrbilevel.common.frozen import Bools, Floats, Ints
+from hsrbilevel.models.untimed.assignment.corridor import corridor_of
 
 DEPARTING, STOPPING, TRAVELLING = range(3)
 

@@ -3,50 +3,50 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hsrbilevel.version import __version__
+from hsrbilevel.common.version import __version__
 
 if TYPE_CHECKING:
+    from hsrbilevel.api.evaluation import evaluate, profits
+    from hsrbilevel.api.robust import solve_robust
+    from hsrbilevel.api.solver import check, solve
     from hsrbilevel.batch.many import solve_many
     from hsrbilevel.batch.saved import load_batch
-    from hsrbilevel.evaluation import evaluate, profits
-    from hsrbilevel.io.case_reader import load_case
-    from hsrbilevel.io.plan_files import load_plan
-    from hsrbilevel.io.result_reader import load_result
-    from hsrbilevel.model.case import Case
-    from hsrbilevel.model.errors import InputError
-    from hsrbilevel.model.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
-    from hsrbilevel.model.plan import Plan
-    from hsrbilevel.model.progress import Interrupted, Progress
-    from hsrbilevel.model.result import Result
-    from hsrbilevel.model.table import Table
-    from hsrbilevel.robust import solve_robust
-    from hsrbilevel.solver import check, solve
+    from hsrbilevel.common.errors import InputError
+    from hsrbilevel.common.table import Table
+    from hsrbilevel.data.case import Case
+    from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
+    from hsrbilevel.data.plan import Plan
+    from hsrbilevel.formats.case_reader import load_case
+    from hsrbilevel.formats.plan_files import load_plan
+    from hsrbilevel.results.progress import Interrupted, Progress
+    from hsrbilevel.results.reader import load_result
+    from hsrbilevel.results.result import Result
 
 # Names load on first use, so that the command line can settle NumPy's threads before NumPy starts.
 _HOMES = {
-    "Case": "model.case",
-    "InputError": "model.errors",
-    "Interrupted": "model.progress",
-    "PatternRule": "model.parts",
-    "Patterns": "model.parts",
-    "Periods": "model.parts",
-    "Plan": "model.plan",
-    "Progress": "model.progress",
-    "Protection": "model.parts",
-    "Result": "model.result",
-    "ServiceTerms": "model.parts",
-    "Stations": "model.parts",
-    "Table": "model.table",
-    "check": "solver",
-    "evaluate": "evaluation",
+    "Case": "data.case",
+    "InputError": "common.errors",
+    "Interrupted": "results.progress",
+    "PatternRule": "data.parts",
+    "Patterns": "data.parts",
+    "Periods": "data.parts",
+    "Plan": "data.plan",
+    "Progress": "results.progress",
+    "Protection": "data.parts",
+    "Result": "results.result",
+    "ServiceTerms": "data.parts",
+    "Stations": "data.parts",
+    "Table": "common.table",
+    "check": "api.solver",
+    "evaluate": "api.evaluation",
     "load_batch": "batch.saved",
-    "load_case": "io.case_reader",
-    "load_plan": "io.plan_files",
-    "load_result": "io.result_reader",
-    "profits": "evaluation",
-    "solve": "solver",
+    "load_case": "formats.case_reader",
+    "load_plan": "formats.plan_files",
+    "load_result": "results.reader",
+    "profits": "api.evaluation",
+    "solve": "api.solver",
     "solve_many": "batch.many",
-    "solve_robust": "robust",
+    "solve_robust": "api.robust",
 }
 
 __all__ = [

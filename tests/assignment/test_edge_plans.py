@@ -11,8 +11,8 @@ import pytest
 import hsrbilevel as hb
 from hsrbilevel import _core
 from hsrbilevel._core import valuation
-from hsrbilevel.assignment.corridor import corridor_of
-from hsrbilevel.assignment.equilibrium import FAST, PAPER
+from hsrbilevel.models.untimed.assignment.corridor import corridor_of
+from hsrbilevel.models.untimed.assignment.equilibrium import FAST, PAPER
 from tests.reference.cases import RULES, known_case, known_plan
 
 NO_HALT = np.zeros(1, dtype=np.int64)

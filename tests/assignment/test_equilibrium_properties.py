@@ -5,8 +5,8 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel._core import valuation
-from hsrbilevel.assignment.corridor import corridor_of
-from hsrbilevel.assignment.equilibrium import PAPER
+from hsrbilevel.models.untimed.assignment.corridor import corridor_of
+from hsrbilevel.models.untimed.assignment.equilibrium import PAPER
 from tests.reference.cases import RULES, random_case, random_plan
 from tests.reference.frank_wolfe import frank_wolfe, relative_gap
 from tests.reference.network import build_network

@@ -10,7 +10,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.batch import is_batch_folder
-from hsrbilevel.io.case_writer import write_case
+from hsrbilevel.formats.case_writer import write_case
 from tests.batch.batch_support import (
     DATA,
     batch,

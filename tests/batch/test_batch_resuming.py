@@ -14,7 +14,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.batch import task as task_module
-from hsrbilevel.io.case_writer import write_case
+from hsrbilevel.formats.case_writer import write_case
 from tests.batch.batch_support import (
     DATA,
     ENDLESS,

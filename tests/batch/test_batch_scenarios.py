@@ -6,7 +6,7 @@ import xlsxwriter
 from scipy import stats
 
 import hsrbilevel as hb
-from hsrbilevel.batch.scenarios import batch_scenarios, named_scenarios
+from hsrbilevel.formats.scenarios import batch_scenarios, named_scenarios
 from tests.batch.batch_support import demand_folder, long_table, pair_rows, tiny
 
 FACTORS = {"day2": 0.5, "day10": 1.25}

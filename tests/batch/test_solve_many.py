@@ -14,8 +14,8 @@ import hsrbilevel as hb
 from hsrbilevel.batch import task as task_module
 from hsrbilevel.batch.placement import Placement
 from hsrbilevel.batch.records import record_of
-from hsrbilevel.batch.scenarios import given_scenarios
 from hsrbilevel.batch.task import Task
+from hsrbilevel.formats.scenarios import given_scenarios
 from tests.batch.batch_support import PATIENCE, best_tiny_profit, started, tiny
 
 # A search this short ends far from the best plan, so its result shows any change in the random numbers.

@@ -7,7 +7,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.cli.summary import summary
-from hsrbilevel.io.case_writer import write_case
+from hsrbilevel.formats.case_writer import write_case
 from tests.io.saved_files import saved_xlsx
 from tests.reference.cases import DATA
 

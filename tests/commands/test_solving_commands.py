@@ -11,7 +11,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.cli import main
-from hsrbilevel.io.case_writer import write_case
+from hsrbilevel.formats.case_writer import write_case
 from tests.reference.cases import DATA, best_known, known_case
 
 TINY = str(DATA / "cases" / "tiny")

@@ -34,7 +34,7 @@ def test_the_built_in_case_has_the_papers_figures(tmp_path):
 def test_the_built_in_case_loads_without_heavy_libraries():
     script = "import sys, hsrbilevel; hsrbilevel.load_case(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "hsrbilevel.io.case_reader" in loaded
+    assert "hsrbilevel.formats.case_reader" in loaded
     assert not {"python_calamine", "xlrd", "xlsxwriter", "highspy", "rich", "pandas", "zipfile"} & set(loaded)
 
 

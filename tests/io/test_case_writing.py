@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 import hsrbilevel as hb
-from hsrbilevel.io.case_writer import write_case
-from hsrbilevel.io.writing import write_csv
-from hsrbilevel.model.names import name_key
+from hsrbilevel.common.names import name_key
+from hsrbilevel.formats.case_writer import write_case
+from hsrbilevel.tables.writing import write_csv
 from tests.io.saved_files import DATA, TINY, refusal, saved
 
 AWKWARD_NAMES = [

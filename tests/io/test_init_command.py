@@ -8,7 +8,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.cli.main import run
-from hsrbilevel.io.new_case import new_case
+from hsrbilevel.formats.new_case import new_case
 from tests.io.saved_files import LONG, MATRIX, PAIRS, TINY, grid, pairs_of, places, refusal, saved, saved_xlsx
 
 LINE = "station,km\nA,0\nB,120.5\nC,300\nD,410\nE,608\n"

@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.io.new_case import new_case
+from hsrbilevel.formats.new_case import new_case
 from tests.io.saved_files import LONG, PAIRS, TINY, grid, pairs_of, refusal, repacked, saved, saved_xlsx, tiny_copy
 
 SHEET = "xl/worksheets/sheet1.xml"

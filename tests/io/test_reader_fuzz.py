@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.io.new_case import new_case
-from hsrbilevel.io.scenarios import read_scenarios
+from hsrbilevel.formats.new_case import new_case
+from hsrbilevel.formats.scenario_files import read_scenarios
 from tests.io.saved_files import LONG, MATRIX, TINY, grid, pairs_of, repacked, saved, saved_xlsx
 
 ROUNDS = 60

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.io.plan_files import plan_rows, saved_services
-from hsrbilevel.io.writing import write_csv
+from hsrbilevel.formats.plan_files import plan_rows, saved_services
+from hsrbilevel.tables.writing import write_csv
 from tests.io.saved_files import DATA, TINY, grid, places, refusal, saved, saved_xlsx
 
 COSTS = "run_cost = 80000\nstop_cost = 1000\nrun_cost_per_stop = 3000\nstop_cost_per_stop = 1000\n"

@@ -3,7 +3,7 @@
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.io.scenarios import read_scenarios
+from hsrbilevel.formats.scenario_files import read_scenarios
 from tests.io.saved_files import LONG, MATRIX, TINY, grid, places, refusal, saved, saved_xlsx
 
 HEADER = "scenario,origin,destination,tonnes\n"

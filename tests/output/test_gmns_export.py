@@ -20,7 +20,7 @@ from scipy import sparse
 
 import hsrbilevel as hb
 from hsrbilevel.cli.main import run
-from hsrbilevel.io.gmns import write_gmns
+from hsrbilevel.models.untimed.gmns import write_gmns
 
 
 def table(folder, name):

@@ -9,7 +9,7 @@ import pytest
 from output_samples import AWKWARD_PATTERNS, AWKWARD_PERIODS, AWKWARD_STATIONS, Page, records, with_awkward_names
 from python_calamine import CalamineWorkbook
 
-from hsrbilevel.io.gmns import write_gmns
+from hsrbilevel.models.untimed.gmns import write_gmns
 from hsrbilevel.report import figures, write_report
 
 

@@ -24,7 +24,7 @@ import hsrbilevel as hb
 from hsrbilevel import report
 from hsrbilevel.batch import load_batch
 from hsrbilevel.cli.main import run
-from hsrbilevel.model.errors import MissingExtraError
+from hsrbilevel.common.errors import MissingExtraError
 from hsrbilevel.report.services import Services
 
 

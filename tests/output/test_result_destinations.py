@@ -10,8 +10,8 @@ import pytest
 from output_samples import contents, evaluated, with_own_patterns, with_scenarios, without_flows
 
 import hsrbilevel as hb
-from hsrbilevel.io import result_writer
-from hsrbilevel.io.result_writer import check_destination
+from hsrbilevel.results import writer as result_writer
+from hsrbilevel.results.writer import check_destination
 
 
 def test_checking_leaves_nothing_behind(tmp_path):

@@ -21,7 +21,7 @@ from output_samples import (
 from python_calamine import CalamineWorkbook
 
 import hsrbilevel as hb
-from hsrbilevel.io import result_writer
+from hsrbilevel.results import writer as result_writer
 
 SAMPLE = DATA / "formats" / "1" / "result"
 

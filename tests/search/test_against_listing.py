@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.search import listing
+from hsrbilevel.models.untimed import enumeration as listing
 from tests.reference.cases import RULES, random_case
 from tests.reference.quadratic import best_by_listing, meets_constraints, qp_profit
 
@@ -74,7 +74,7 @@ def test_made_patterns_reach_the_optimum_over_all_that_the_rule_allows(seed, cap
     rule = hb.PatternRule([True, False, False, True], 9000, 500, 2500, 300)
     stops = [[at in (0, 3, *extra) for at in range(4)] for size in range(3) for extra in combinations((1, 2), size)]
     every_pattern = base.replace(patterns=rule.priced(np.array(stops)))
-    monkeypatch.setattr("hsrbilevel.model.parts.MOST_OPTIONAL_STOPS_LISTED", 1)
+    monkeypatch.setattr("hsrbilevel.data.parts.MOST_OPTIONAL_STOPS_LISTED", 1)
     case = base.replace(pattern_rule=rule)
     assert case.makes_patterns
     result = hb.solve(case, capacity=capacity, threads=1)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.search import hybrid
+from hsrbilevel.models.untimed import hybrid
 from tests.reference.cases import best_known, known_case, known_plan, random_case
 from tests.reference.quadratic import meets_constraints
 

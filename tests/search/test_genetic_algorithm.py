@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.search import genetic
-from hsrbilevel.search.operators import roulette, two_point_crossover, uniform_mutation
-from hsrbilevel.search.problem import Problem
-from hsrbilevel.search.repair import Repair
-from hsrbilevel.workers import Workers
+from hsrbilevel.common.workers import Workers
+from hsrbilevel.models.untimed.genetic import evolution as genetic
+from hsrbilevel.models.untimed.genetic.operators import roulette, two_point_crossover, uniform_mutation
+from hsrbilevel.models.untimed.genetic.repair import Repair
+from hsrbilevel.models.untimed.problem import Problem
 from tests.reference.cases import best_known, known_case, random_case
 from tests.reference.quadratic import meets_constraints, qp_profit
 

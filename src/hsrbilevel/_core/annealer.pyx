@@ -4,17 +4,17 @@ from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hsrbilevel._core.buffers cimport integers, integers_out, is_raised
-from hsrbilevel._core.chance cimport uniform
-from hsrbilevel._core.corridor cimport Corridor, bind_corridor
-from hsrbilevel._core.exact cimport Exact, advance, begin, reserve_exact
-from hsrbilevel._core.memory cimport Pool, release, take
-from hsrbilevel._core.moves cimport move
-from hsrbilevel._core.network cimport Network, build_arcs, choose_scenario, reserve_network
-from hsrbilevel._core.placement cimport Placement, gather_services, place, reserve_placement
-from hsrbilevel._core.profit cimport sum_tonne_km
-from hsrbilevel._core.roster cimport Limits, Roster, Train, add_train, bind_limits, copy_roster, empty_roster
-from hsrbilevel._core.roster cimport reserve_roster, roster_cost
+from hsrbilevel._core.common.buffers cimport integers, integers_out, is_raised
+from hsrbilevel._core.common.chance cimport uniform
+from hsrbilevel._core.untimed.corridor cimport Corridor, bind_corridor
+from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, reserve_exact
+from hsrbilevel._core.common.memory cimport Pool, release, take
+from hsrbilevel._core.annealing.moves cimport move
+from hsrbilevel._core.untimed.network cimport Network, build_arcs, choose_scenario, reserve_network
+from hsrbilevel._core.annealing.placement cimport Placement, gather_services, place, reserve_placement
+from hsrbilevel._core.untimed.profit cimport sum_tonne_km
+from hsrbilevel._core.annealing.roster cimport Limits, Roster, Train, add_train, bind_limits, copy_roster, empty_roster
+from hsrbilevel._core.annealing.roster cimport reserve_roster, roster_cost
 
 import numpy as np
 

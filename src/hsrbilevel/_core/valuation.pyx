@@ -4,19 +4,19 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from hsrbilevel._core.buffers cimport doubles, doubles_out, integers, integers_out, is_raised
-from hsrbilevel._core.corridor cimport Corridor, bind_corridor
-from hsrbilevel._core.exact cimport Exact, advance, begin, exact_gap, reserve_exact
-from hsrbilevel._core.fitness cimport scale_fitness
-from hsrbilevel._core.frank_wolfe cimport FrankWolfe, fill_aboard, iterate, load_first, reserve_frank_wolfe
-from hsrbilevel._core.impedance cimport beckmann, relative_gap
-from hsrbilevel._core.lanes cimport LANES, vec
-from hsrbilevel._core.line_search cimport bisect_step
-from hsrbilevel._core.loading cimport cheapest_loading
-from hsrbilevel._core.memory cimport Pool, release, take
-from hsrbilevel._core.network cimport QUOTA_SLACK, Network, build_arcs, choose_scenario, reserve_network
-from hsrbilevel._core.paths cimport sum_into_arcs
-from hsrbilevel._core.profit cimport open_services, revenue, tariff_range
+from hsrbilevel._core.common.buffers cimport doubles, doubles_out, integers, integers_out, is_raised
+from hsrbilevel._core.untimed.corridor cimport Corridor, bind_corridor
+from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, exact_gap, reserve_exact
+from hsrbilevel._core.untimed.fitness cimport scale_fitness
+from hsrbilevel._core.untimed.frank_wolfe cimport FrankWolfe, fill_aboard, iterate, load_first, reserve_frank_wolfe
+from hsrbilevel._core.untimed.impedance cimport beckmann, relative_gap
+from hsrbilevel._core.common.lanes cimport LANES, vec
+from hsrbilevel._core.untimed.line_search cimport bisect_step
+from hsrbilevel._core.untimed.loading cimport cheapest_loading
+from hsrbilevel._core.common.memory cimport Pool, release, take
+from hsrbilevel._core.untimed.network cimport QUOTA_SLACK, Network, build_arcs, choose_scenario, reserve_network
+from hsrbilevel._core.untimed.paths cimport sum_into_arcs
+from hsrbilevel._core.untimed.profit cimport open_services, revenue, tariff_range
 
 import numpy as np
 

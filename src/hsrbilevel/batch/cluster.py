@@ -11,9 +11,9 @@ from typing import Any
 
 from hsrbilevel.batch.pool import TASKS_PER_WORKER, Pool
 from hsrbilevel.batch.task import Answer, Task
-from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.errors import InputError, MissingExtraError
-from hsrbilevel.version import __version__
+from hsrbilevel.common.errors import InputError, MissingExtraError
+from hsrbilevel.common.version import __version__
+from hsrbilevel.formats.scenario_files import Scenario
 
 CONNECT_SECONDS = 5
 RECOUNT_SECONDS = 2

@@ -15,13 +15,13 @@ from filelock import FileLock, Timeout
 from hsrbilevel.batch import layout
 from hsrbilevel.batch.records import FAILED, SUMMARY_COLUMNS, Record, read_record, scenario_digest
 from hsrbilevel.batch.tally import Tally
-from hsrbilevel.io.case_writer import matrix_rows, write_case
-from hsrbilevel.io.plan_files import plan_rows
-from hsrbilevel.io.scenarios import Scenario, Scenarios
-from hsrbilevel.io.writing import write_csv, write_text
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.errors import Fault, InputError
-from hsrbilevel.version import __version__
+from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.version import __version__
+from hsrbilevel.data.case import Case
+from hsrbilevel.formats.case_writer import matrix_rows, write_case
+from hsrbilevel.formats.plan_files import plan_rows
+from hsrbilevel.formats.scenario_files import Scenario, Scenarios
+from hsrbilevel.tables.writing import write_csv, write_text
 
 _SCRATCH = re.compile(r"\..*\.[0-9a-f]{8}\.tmp")
 

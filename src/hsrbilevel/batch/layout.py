@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from hsrbilevel.model.errors import Fault, InputError
+from hsrbilevel.common.errors import Fault, InputError
 
 BATCH_FORMAT = 1
 

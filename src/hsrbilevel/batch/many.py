@@ -6,11 +6,11 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from hsrbilevel.batch.placement import Placement
-from hsrbilevel.batch.scenarios import ScenarioSource, batch_scenarios
 from hsrbilevel.batch.task import Task
-from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.result import Result
+from hsrbilevel.data.case import Case
+from hsrbilevel.formats.scenario_files import Scenario
+from hsrbilevel.formats.scenarios import ScenarioSource, batch_scenarios
+from hsrbilevel.results.result import Result
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -11,9 +11,9 @@ from hsrbilevel.batch.cluster import Cluster, connected
 from hsrbilevel.batch.pool import Pool
 from hsrbilevel.batch.processes import MOST_JOBS, LocalProcesses
 from hsrbilevel.batch.task import Answer, Task
-from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.errors import InputError
-from hsrbilevel.model.settings import thread_count, whole
+from hsrbilevel.common.checks import thread_count, whole
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.formats.scenario_files import Scenario
 
 
 @dataclass(frozen=True)

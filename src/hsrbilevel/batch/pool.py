@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, Generic
 
 from hsrbilevel.batch.task import Answer, Task
-from hsrbilevel.io.scenarios import Scenario
+from hsrbilevel.formats.scenario_files import Scenario
 
 # One task running and one waiting, so that no worker stands idle while its answer is dealt with.
 TASKS_PER_WORKER = 2

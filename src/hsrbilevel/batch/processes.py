@@ -14,7 +14,7 @@ from typing import Any
 
 from hsrbilevel.batch.pool import Pool
 from hsrbilevel.batch.task import Answer, Task
-from hsrbilevel.io.scenarios import Scenario
+from hsrbilevel.formats.scenario_files import Scenario
 
 MOST_JOBS = 61 if sys.platform == "win32" else 1024
 # How long a worker that is told to stop may take to finish sending an answer.

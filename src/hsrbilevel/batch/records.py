@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from hsrbilevel.batch import layout
-from hsrbilevel.io.plan_files import saved_services
-from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.result import Result
+from hsrbilevel.formats.plan_files import saved_services
+from hsrbilevel.formats.scenario_files import Scenario
+from hsrbilevel.results.result import Result
 
 # The stop reasons of scenarios that were not solved. Only a failure is worth trying again.
 BAD_INPUT = "bad-input"

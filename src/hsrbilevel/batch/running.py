@@ -12,7 +12,7 @@ from hsrbilevel.batch.placement import Placement
 from hsrbilevel.batch.records import Record
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.batch.task import Task
-from hsrbilevel.io.scenarios import Scenarios
+from hsrbilevel.formats.scenario_files import Scenarios
 
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

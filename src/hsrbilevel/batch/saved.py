@@ -8,14 +8,14 @@ from typing import Any
 from hsrbilevel.batch import layout
 from hsrbilevel.batch.records import SUMMARY_COLUMNS, read_record
 from hsrbilevel.batch.tally import Tally, table_of
-from hsrbilevel.io.case_reader import load_case
-from hsrbilevel.io.plan_files import load_plan
-from hsrbilevel.io.sheets import as_path
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.errors import InputError
-from hsrbilevel.model.names import unknown_name
-from hsrbilevel.model.plan import Plan
-from hsrbilevel.model.table import Table
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.common.names import unknown_name
+from hsrbilevel.common.table import Table
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.plan import Plan
+from hsrbilevel.formats.case_reader import load_case
+from hsrbilevel.formats.plan_files import load_plan
+from hsrbilevel.tables.sheets import as_path
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hsrbilevel.batch.records import Record
-from hsrbilevel.io.name_lists import join_names
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.table import Table
+from hsrbilevel.common.table import Table
+from hsrbilevel.data.case import Case
+from hsrbilevel.tables.name_lists import join_names
 
 PERCENTILES = {"min": 0, "p05": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95, "max": 100}
 SERVICE_COLUMNS: dict[str, type] = {

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from hsrbilevel.api.solver import solve, starting_plan
 from hsrbilevel.batch.records import BAD_INPUT, FAILED
-from hsrbilevel.batch.scenarios import case_under
-from hsrbilevel.io.scenarios import Scenario
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.errors import InputError
-from hsrbilevel.model.plan import Plan
-from hsrbilevel.model.result import Result
-from hsrbilevel.model.settings import solve_settings
-from hsrbilevel.solver import solve, starting_plan
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.plan import Plan
+from hsrbilevel.data.settings import solve_settings
+from hsrbilevel.formats.scenario_files import Scenario
+from hsrbilevel.formats.scenarios import case_under
+from hsrbilevel.results.result import Result
 
 Answer = TypeVar("Answer")
 

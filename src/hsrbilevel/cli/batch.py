@@ -12,17 +12,17 @@ from hsrbilevel.batch.placement import Placement
 from hsrbilevel.batch.processes import MOST_JOBS
 from hsrbilevel.batch.records import Record, record_of
 from hsrbilevel.batch.running import Count, Outcome, run_batch
-from hsrbilevel.batch.scenarios import DEFAULT_SPREAD, batch_scenarios
 from hsrbilevel.batch.task import Task
 from hsrbilevel.cli import terminal
 from hsrbilevel.cli.batch_summary import say_summary, summary_json
 from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from, reading_options
 from hsrbilevel.cli.progress import progress_bar
 from hsrbilevel.cli.solve_options import add_solve_options, solve_options
-from hsrbilevel.io.sheets import as_path
-from hsrbilevel.model.errors import Fault, InputError
-from hsrbilevel.model.phrases import counted
-from hsrbilevel.model.settings import thread_count
+from hsrbilevel.common.checks import thread_count
+from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.formats.scenarios import DEFAULT_SPREAD, batch_scenarios
+from hsrbilevel.tables.sheets import as_path
 
 MOST_SCENARIOS_NOTED = 5
 

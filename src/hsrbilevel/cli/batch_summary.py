@@ -10,9 +10,9 @@ from hsrbilevel.batch.running import Outcome
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.cli import terminal
 from hsrbilevel.cli.summary import aligned
-from hsrbilevel.io.name_lists import split_names
-from hsrbilevel.model.phrases import counted
-from hsrbilevel.version import __version__
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.common.version import __version__
+from hsrbilevel.tables.name_lists import split_names
 
 MOST_SERVICES_SHOWN = 15
 MOST_MESSAGE_CHARACTERS = 300

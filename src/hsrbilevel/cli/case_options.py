@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from hsrbilevel.cli import terminal
-from hsrbilevel.io.case_reader import load_case
-from hsrbilevel.io.plan_files import load_plan
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.plan import Plan
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.plan import Plan
+from hsrbilevel.formats.case_reader import load_case
+from hsrbilevel.formats.plan_files import load_plan
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:

@@ -4,13 +4,13 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
+from hsrbilevel.api.solver import check
 from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from
 from hsrbilevel.cli.delivery import deliver, watched
 from hsrbilevel.cli.solve_options import add_model_options
 from hsrbilevel.cli.summary import findings
-from hsrbilevel.model.phrases import amount, counted
-from hsrbilevel.model.result import Result
-from hsrbilevel.solver import check
+from hsrbilevel.common.phrases import amount, counted
+from hsrbilevel.results.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from hsrbilevel.cli import terminal
 from hsrbilevel.cli.case_options import add_output_options
 from hsrbilevel.cli.progress import progress_bar
 from hsrbilevel.cli.summary import summary
-from hsrbilevel.model.progress import Interrupted, Progress
-from hsrbilevel.model.result import Result
+from hsrbilevel.results.progress import Interrupted, Progress
+from hsrbilevel.results.result import Result
 
 
 def add_result_options(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
 def check_out(args: argparse.Namespace) -> None:
     """Find a bad destination before the work is done."""
     if args.out is not None:
-        from hsrbilevel.io.result_writer import check_destination
+        from hsrbilevel.results.writer import check_destination
 
         check_destination(args.out)
 

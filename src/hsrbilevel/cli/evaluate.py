@@ -2,11 +2,11 @@
 
 import argparse
 
+from hsrbilevel.api.evaluation import evaluate
 from hsrbilevel.cli.case_options import add_case_arguments, case_from, plan_from
 from hsrbilevel.cli.delivery import add_result_options, check_out, deliver
 from hsrbilevel.cli.solve_options import add_model_options
-from hsrbilevel.evaluation import evaluate
-from hsrbilevel.model.settings import ASSIGNMENTS
+from hsrbilevel.data.settings import ASSIGNMENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

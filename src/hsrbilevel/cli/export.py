@@ -4,9 +4,9 @@ import argparse
 
 from hsrbilevel.cli import terminal
 from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, case_from, plan_from
-from hsrbilevel.io.gmns import write_gmns
-from hsrbilevel.model.phrases import counted
-from hsrbilevel.model.settings import FORMULATIONS
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.data.settings import FORMULATIONS
+from hsrbilevel.models.untimed.gmns import write_gmns
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,11 +4,11 @@ import argparse
 
 from hsrbilevel.cli import terminal
 from hsrbilevel.cli.case_options import add_output_options, add_reading_options, reading_options
-from hsrbilevel.io.case_reader import load_case
-from hsrbilevel.io.case_writer import check_destination, write_case
-from hsrbilevel.io.new_case import new_case
-from hsrbilevel.io.pair_values import tonnes
-from hsrbilevel.model.case import Case
+from hsrbilevel.data.case import Case
+from hsrbilevel.formats.case_reader import load_case
+from hsrbilevel.formats.case_writer import check_destination, write_case
+from hsrbilevel.formats.new_case import new_case
+from hsrbilevel.tables.pair_values import tonnes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from hsrbilevel.cli import terminal
-from hsrbilevel.model.errors import InputError, MissingExtraError
-from hsrbilevel.version import __version__
+from hsrbilevel.common.errors import InputError, MissingExtraError
+from hsrbilevel.common.version import __version__
 
 COMMANDS = {
     "solve": "find the best plan for a case",

@@ -5,10 +5,10 @@ import argparse
 from hsrbilevel.batch import is_batch_folder, load_batch
 from hsrbilevel.cli import terminal
 from hsrbilevel.cli.case_options import add_output_options
-from hsrbilevel.io.result_reader import load_result, result_folder
-from hsrbilevel.io.sheets import as_path
-from hsrbilevel.model.errors import InputError
+from hsrbilevel.common.errors import InputError
 from hsrbilevel.report import write_batch_report, write_report
+from hsrbilevel.results.reader import load_result, result_folder
+from hsrbilevel.tables.sheets import as_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 
+from hsrbilevel.api.robust import solve_robust
 from hsrbilevel.cli.case_options import add_case_arguments, case_from, reading_options
 from hsrbilevel.cli.delivery import add_result_options, check_out, deliver, watched
 from hsrbilevel.cli.solve_options import add_solve_options, solve_options
-from hsrbilevel.robust import solve_robust
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 
+from hsrbilevel.api.solver import solve
 from hsrbilevel.cli.case_options import add_case_arguments, case_from
 from hsrbilevel.cli.delivery import add_result_options, check_out, deliver, watched
 from hsrbilevel.cli.solve_options import add_solve_options, solve_options
-from hsrbilevel.solver import solve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

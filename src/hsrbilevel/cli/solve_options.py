@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from hsrbilevel.cli.case_options import plan_from
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.settings import CAPACITY_RULES, FORMULATIONS, METHODS, Genetics
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.settings import CAPACITY_RULES, FORMULATIONS, METHODS, Genetics
 
 GENETICS = {
     "population": "plans in a generation",

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from hsrbilevel.model.phrases import counted
-from hsrbilevel.model.plan import Plan
-from hsrbilevel.model.result import Result
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.data.plan import Plan
+from hsrbilevel.results.result import Result
 
 MOST_OVERLOADS = 5
 MOST_VIOLATIONS = 25

@@ -1,1 +1,1 @@
-"""Files: one table reader, and the case, plan, scenario and result files built on it."""
+"""The public home of the GMNS export."""

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hsrbilevel.model.errors import InputError, MissingExtraError
-from hsrbilevel.model.result import Result
+from hsrbilevel.common.errors import InputError, MissingExtraError
+from hsrbilevel.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
 from hsrbilevel.report.chart import BLUE, INK, PALE_BLUE, Chart, Exhibit, Names, line_key
 from hsrbilevel.report.services import MOST_ROWS, period_names
 from hsrbilevel.report.shading import scale_of_amounts, shaded_table

@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from hsrbilevel.io.name_lists import split_names
-from hsrbilevel.model.phrases import counted
+from hsrbilevel.common.phrases import counted
 from hsrbilevel.report.batch_exhibits import exhibits
 from hsrbilevel.report.page import Listing, money, render, setting_facts
+from hsrbilevel.tables.name_lists import split_names
 
 if TYPE_CHECKING:
     from hsrbilevel.batch import Batch

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from hsrbilevel.model.result import Result
 from hsrbilevel.report import flow_figures, plan_figures, progress_figures
 from hsrbilevel.report.chart import Exhibit
 from hsrbilevel.report.services import Services
+from hsrbilevel.results.result import Result
 
 Pairs = Sequence[tuple[str, str]] | None
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.constraints import crossing_tonnes
-from hsrbilevel.model.errors import InputError
-from hsrbilevel.model.frozen import Bools, Floats
-from hsrbilevel.model.names import name_key, station_positions, unknown_name
-from hsrbilevel.model.phrases import amount, pair_name
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.common.frozen import Bools, Floats
+from hsrbilevel.common.names import name_key, station_positions, unknown_name
+from hsrbilevel.common.phrases import amount
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.constraints import crossing_tonnes
+from hsrbilevel.data.labels import pair_name
 from hsrbilevel.report.chart import (
     AMBER,
     BLUE,

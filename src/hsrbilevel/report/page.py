@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hsrbilevel.io.result_format import REPORT
-from hsrbilevel.io.sheets import as_path
-from hsrbilevel.io.writing import write_text
-from hsrbilevel.model.errors import Fault, InputError
-from hsrbilevel.model.phrases import counted
-from hsrbilevel.model.table import Table
+from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.common.table import Table
 from hsrbilevel.report.svg import inline_svg
+from hsrbilevel.results.format import REPORT
+from hsrbilevel.tables.sheets import as_path
+from hsrbilevel.tables.writing import write_text
 
 MOST_TABLE_ROWS = 200
 

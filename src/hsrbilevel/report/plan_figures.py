@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from hsrbilevel.model.constraints import needed_space, offered_space, stops_made
-from hsrbilevel.model.frozen import Floats, Ints
-from hsrbilevel.model.phrases import counted
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.common.phrases import counted
+from hsrbilevel.data.constraints import needed_space, offered_space, stops_made
 from hsrbilevel.report.chart import (
     AMBER,
     BLUE,

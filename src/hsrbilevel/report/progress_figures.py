@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from hsrbilevel.model.result import Result
 from hsrbilevel.report.chart import AMBER, BLUE, MUTED, PALE_BLUE, Chart, Exhibit, line_key
 from hsrbilevel.report.lettering import text_width
+from hsrbilevel.results.result import Result
 
 # Below this, a gap or a step is rounding.
 _SMALLEST = 1e-16

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hsrbilevel.model.phrases import amount, counted
-from hsrbilevel.model.result import Result
+from hsrbilevel.common.phrases import amount, counted
 from hsrbilevel.report.exhibits import Pairs, sections
 from hsrbilevel.report.page import Listing, listing_of, money, render, setting_facts
 from hsrbilevel.report.services import Services
+from hsrbilevel.results.result import Result
 
 _RULES = {
     "daily-quota": "A pair's quota holds over the day's total, so a single train may carry more than its share.",

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hsrbilevel.model.case import Case
-from hsrbilevel.model.frozen import Bools, Floats, Ints
-from hsrbilevel.model.plan import Plan, listing_patterns_of
-from hsrbilevel.model.result import Result
-from hsrbilevel.model.table import Table
+from hsrbilevel.common.frozen import Bools, Floats, Ints
+from hsrbilevel.common.table import Table
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.plan import Plan, listing_patterns_of
 from hsrbilevel.report.chart import Names
 from hsrbilevel.report.lettering import fitted
+from hsrbilevel.results.result import Result
 
 MOST_ROWS = 100
 

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hsrbilevel.model.frozen import Floats
+from hsrbilevel.common.frozen import Floats
 from hsrbilevel.report.chart import AMBER, FAINT, INK, RED, Key, Names, chart_with_names, patch_key
 from hsrbilevel.report.lettering import brief, text_width
 

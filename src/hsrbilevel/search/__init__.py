@@ -1,1 +1,1 @@
-"""The upper level: finding plans, and bounding what any plan can earn."""
+"""The interface of a model, and the searches that need nothing else."""

@@ -1,0 +1,186 @@
+# The exact equilibrium: sweeps with Nesterov's momentum, which restarts whenever it stops helping.
+
+from libc.math cimport INFINITY, fabs
+
+from hsrbilevel._core.untimed.corridor cimport SHARED_HOLD, TRAIN_QUOTA
+from hsrbilevel._core.untimed.holds cimport (
+    LEAST_FIRMNESS, Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds, sections_fit,
+    toll_income, update_tolls,
+)
+from hsrbilevel._core.untimed.impedance cimport demand_tonne_km, price_paths, relative_gap, weighted_total
+from hsrbilevel._core.common.lanes cimport lane_sum, lesser, magnitude, spread, vec
+from hsrbilevel._core.untimed.loading cimport cheapest_loading
+from hsrbilevel._core.common.memory cimport Pool
+from hsrbilevel._core.untimed.network cimport Network, take_vectors
+from hsrbilevel._core.untimed.paths cimport Paths, measure_give, reserve_paths, start_cold, start_warm, sum_into_arcs
+from hsrbilevel._core.untimed.sweep cimport Sweep, reserve_sweep, sweep
+
+
+cdef struct Exact:
+    Paths paths
+    Sweep scratch
+    Holds holds
+    vec* earlier_loaded  # [station][service]: arc flows a sweep ago
+    vec* earlier_aboard
+    vec* pushed          # `aboard` where the last sweep began
+    Py_ssize_t sweeps
+    Py_ssize_t run       # sweeps since momentum restarted
+    Py_ssize_t age       # sweeps since the tolls changed
+    double tonne_km, energy, least_residual, last_moved, last_overload
+    double unsettled     # an estimate of the share of tonne-km that is still on the wrong service
+    double overload      # see `hold_error`
+
+
+cdef inline int reserve_exact(Exact* state, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
+    reserve_paths(&state.paths, pool, stations, services)
+    reserve_sweep(&state.scratch, pool, stations, services)
+    reserve_holds(&state.holds, pool, stations, services)
+    state.earlier_loaded = take_vectors(pool, stations, services)
+    state.earlier_aboard = take_vectors(pool, stations, services)
+    state.pushed = take_vectors(pool, stations, services)
+    return 0
+
+
+cdef inline void restart(Exact* state) noexcept nogil:
+    state.run, state.least_residual = 0, INFINITY
+
+
+cdef inline bint begin(Network* net, Exact* state, const Network* parent, const Exact* known) noexcept nogil:
+    """Start from the flows of a solved plan, or from cold without one. False if the freight cannot be carried."""
+    cdef Py_ssize_t at
+    for at in range(net.stations * net.blocks):
+        state.scratch.onward_free[at] = net.stop_free[at] + net.travel_free[at]
+        state.scratch.onward_slope[at] = net.stop_slope[at] + net.travel_slope[at]
+        state.earlier_loaded[at] = state.earlier_aboard[at] = spread(0)
+    state.holds.watching = False
+    if net.corridor.rule == SHARED_HOLD:
+        if not sections_fit(net):
+            return False
+        release_holds(net, &state.holds)
+    if not measure_give(net, &state.paths, state.scratch.onward_slope, state.scratch.added):
+        return False
+    if parent != NULL and parent.services:
+        start_warm(net, &state.paths, parent, &known.paths)
+    else:
+        start_cold(net, &state.paths)
+    sum_into_arcs(net, &state.paths)
+    state.sweeps = state.age = 0
+    state.tonne_km = demand_tonne_km(net)
+    state.energy = state.last_moved = state.last_overload = state.unsettled = INFINITY
+    state.overload = 0
+    restart(state)
+    return True
+
+
+cdef inline void push_arcs(Network* net, Exact* state, double momentum) noexcept nogil:
+    cdef Py_ssize_t at
+    cdef vec push = spread(momentum), loaded, aboard
+    for at in range(net.stations * net.blocks):
+        loaded = net.loaded[at]
+        aboard = net.aboard[at]
+        net.loaded[at] = loaded + push * (loaded - state.earlier_loaded[at])
+        state.pushed[at] = net.aboard[at] = aboard + push * (aboard - state.earlier_aboard[at])
+        state.earlier_loaded[at] = loaded
+        state.earlier_aboard[at] = aboard
+
+
+cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
+    """Measure how far the flows moved, and restart the momentum if it carried them too far."""
+    cdef Py_ssize_t station, at
+    cdef vec zero = spread(0), moved = zero, along = zero, residual = zero, length, step, correction, weighted
+    cdef double energy = weighted_total(net, 0.5), share, left
+    if state.holds.watching:
+        energy += penalty(net, &state.holds)
+    for station in range(net.stations - 1):
+        length = spread(net.corridor.km[station + 1] - net.corridor.km[station])
+        for at in range(station * net.blocks, (station + 1) * net.blocks):
+            step = net.aboard[at] - state.earlier_aboard[at]
+            correction = net.aboard[at] - state.pushed[at]
+            weighted = state.scratch.onward_slope[at] * correction
+            # Pairs can trade services for a long while before any travelling arc shows it.
+            moved += length * (magnitude(step) + magnitude(net.loaded[at] - state.earlier_loaded[at]))
+            along += weighted * step
+            residual += weighted * correction
+    left = lane_sum(residual)
+    # The last test guards the end, where the Beckmann sum changes by less than its rounding.
+    if energy > state.energy * (1 + 1e-13) or lane_sum(along) < 0 or left > 16 * state.least_residual:
+        restart(state)
+    elif state.sweeps > 1:
+        state.run, state.least_residual = state.run + 1, min(state.least_residual, left)
+    state.energy = energy
+    share = lane_sum(moved) / state.tonne_km if state.tonne_km > 0 else 0
+    # A problem that has taken many sweeps is a slow one, and has further to go for each step that it still takes.
+    state.unsettled = max(share, state.last_moved) * (1 + 0.25 * state.sweeps)
+    state.last_moved = share
+
+
+cdef inline bint review_holds(Network* net, Exact* state) noexcept nogil:
+    """Change the tolls once the flows have answered the last change. False if the freight cannot fit."""
+    cdef double firmness = state.holds.firmness
+    cdef bint answered
+    state.overload = hold_error(net, &state.holds)
+    state.age += 1
+    answered = state.last_moved <= 0.05 * state.overload
+    if state.age < 3 or not (answered or state.age >= 100):
+        return True
+    if state.overload < 1e-12 and firmness <= LEAST_FIRMNESS:
+        return True
+    if state.holds.watching and cannot_fit(net, &state.holds, state.pushed):
+        return False
+    # Firm charges find the tolls sooner, and slow the sweeps.
+    if not answered or state.overload < 1e-10:
+        firmness = max(firmness / 2, LEAST_FIRMNESS)
+    elif state.overload > 0.6 * state.last_overload:
+        firmness = min(2 * firmness, 1e6)
+    update_tolls(net, &state.holds, &state.scratch, firmness)
+    measure_give(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
+    state.age, state.last_overload, state.energy = 0, state.overload, INFINITY
+    restart(state)
+    return True
+
+
+cdef inline bint advance(Network* net, Exact* state) noexcept nogil:
+    """One sweep. False if it proves that the freight cannot fit."""
+    cdef double momentum = state.run / (state.run + 3.0)
+    # Arc flows are kept up by differences, whose rounding the momentum would let grow.
+    if state.run >= 256:
+        restart(state)
+        momentum = 0
+    if state.run == 0 and state.sweeps > 32:
+        sum_into_arcs(net, &state.paths)
+    push_arcs(net, state, momentum)
+    if state.holds.watching:
+        charge_tolls(net, &state.holds, &state.scratch)
+    sweep(net, &state.paths, &state.scratch, momentum)
+    state.sweeps += 1
+    review_sweep(net, state)
+    return net.corridor.rule != SHARED_HOLD or review_holds(net, state)
+
+
+cdef inline double cheapest_within_quotas(const Network* net, const Paths* paths) noexcept nogil:
+    """A lower bound on the cheapest loading under train-quota, by duality at the pairs' levels."""
+    cdef Py_ssize_t origin, destination, block, pair = 0, blocks = net.blocks
+    cdef vec saved, cost
+    cdef double total = 0
+    for origin in range(net.stations - 1):
+        for destination in range(net.stations - 1, origin, -1):
+            saved = spread(0)
+            for block in range(blocks):
+                cost = net.leave[origin * blocks + block] + net.reach[destination * blocks + block]
+                saved += net.space[block] * lesser(cost - spread(paths.level[pair]), spread(0))
+            total += net.demand[origin * net.stations + destination] * paths.level[pair]
+            total += paths.quota[pair] * lane_sum(saved)
+            pair += 1
+    return total
+
+
+cdef inline double exact_gap(Network* net, const Exact* state) noexcept nogil:
+    cdef double cheapest
+    price_paths(net, state.holds.toll if state.holds.watching else NULL)
+    cheapest = cheapest_loading(net)
+    if net.corridor.rule == TRAIN_QUOTA:
+        cheapest = max(cheapest, cheapest_within_quotas(net, &state.paths))
+    elif state.holds.watching:
+        cheapest -= toll_income(net, state.holds.toll)
+    # Flows a hair over a hold can cost less than any that fit.
+    return fabs(relative_gap(net, cheapest))

@@ -1,0 +1,1 @@
+"""Errors, limits, names, threads and HiGHS: what every layer uses."""

@@ -1,0 +1,152 @@
+"""Linear and integer programmes, built from arrays and solved by HiGHS."""
+
+from copy import copy
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.common.workers import Workers
+
+# HiGHS's nested searches can take long, and do not answer to Ctrl-C or to the limit on nodes.
+OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_pscost_minreliable": 0} | {
+    f"mip_heuristic_run_{heuristic}": False for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
+# In a larger programme, branching takes seconds and gains little.
+MOST_ENTRIES_TO_BRANCH = 4_000
+FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` is None where no solution was found. `bound` is a proven lower bound: infinite if there is none."""
+
+    values: Floats | None
+    bound: float
+    duals: Floats
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == np.inf
+
+    def improved_by(self, later: "Solution") -> "Solution":
+        return Solution(self.values if later.values is None else later.values, max(self.bound, later.bound), self.duals)
+
+
+UNSOLVED = Solution(None, -np.inf, np.zeros(0))
+
+
+class Programme:
+    """Minimise cost · x over x ≥ 0. The cost must be bounded below."""
+
+    def __init__(self) -> None:
+        self.cost, self.most, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool)
+        self.lower, self.upper = np.zeros(0), np.zeros(0)
+        self._entries: tuple[tuple[Ints, Ints, Floats], ...] = ()
+
+    # Nothing is changed in place, so `copy.copy` gives an independent programme.
+
+    def add_columns(self, cost: ArrayLike, most: ArrayLike = np.inf, *, whole: bool = False) -> Ints:
+        """Columns in the shape of `cost`."""
+        cost = np.asarray(cost, dtype=np.float64)
+        columns = len(self.cost) + np.arange(cost.size).reshape(cost.shape)
+        self.cost = np.append(self.cost, cost)
+        self.most = np.append(self.most, np.broadcast_to(most, cost.shape))
+        self.whole = np.append(self.whole, np.full(cost.size, whole))
+        return columns
+
+    def add_rows(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+        lower, upper = np.broadcast_arrays(lower, upper)
+        rows = len(self.lower) + np.arange(lower.size).reshape(lower.shape)
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+        return rows
+
+    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
+        """Set coefficients, each once. The three broadcast together."""
+        rows, columns, values = np.broadcast_arrays(rows, columns, values)
+        kept = values != 0
+        self._entries += ((rows[kept], columns[kept], values[kept].astype(np.float64)),)
+
+    @property
+    def entries(self) -> int:
+        return sum(len(values) for _, _, values in self._entries)
+
+    def relaxed(self) -> "Programme":
+        relaxation = copy(self)
+        relaxation.whole = np.zeros_like(self.whole)
+        return relaxation
+
+    def solve(self, workers: Workers, nodes: int = 1, start: Floats | None = None, **options: Any) -> Solution:
+        """Solve on one of the workers' threads. A limit on `nodes`, unlike one on time, gives the same on any day."""
+
+        def task() -> Solution:
+            highs = self._loaded(workers, options | {"mip_max_nodes": nodes})
+            if start is not None:
+                highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+            return _run(highs, is_integer=bool(self.whole.any()))
+
+        return UNSOLVED if workers.stopped else workers.run(task)
+
+    def minimise(self, workers: Workers, nodes: int) -> Solution:
+        """Dive, and then branch if the dive left a gap and the programme is small."""
+        found = self._dive(workers)
+        if found.infeasible or self.entries > MOST_ENTRIES_TO_BRANCH:
+            return found
+        if found.values is not None and (found.values * self.cost).sum() <= found.bound + 1e-12 * abs(found.bound):
+            return found
+        return found.improved_by(self.solve(workers, nodes, found.values))
+
+    def _dive(self, workers: Workers) -> Solution:
+        """Round the relaxation one column at a time, solving it again after each. It may find nothing."""
+
+        def task() -> Solution:
+            highs = self.relaxed()._loaded(workers, {})
+            root = solution = _run(highs)
+            least, most = np.zeros_like(self.cost), self.most.copy()
+            while solution.values is not None and np.isfinite(solution.bound):
+                values = solution.values
+                fraction = np.where(self.whole & (np.abs(values - np.rint(values)) > 1e-7), values % 1, 0)
+                if not fraction.any():
+                    return Solution(np.where(self.whole, np.rint(values), values), root.bound, root.duals)
+                column = int(fraction.argmax())
+                for span in ((np.ceil(values[column]), most[column]), (least[column], np.floor(values[column]))):
+                    highs.changeColBounds(column, *span)
+                    if not (solution := _run(highs)).infeasible:
+                        least[column], most[column] = span
+                        break
+            return Solution(None, root.bound, root.duals)
+
+        return UNSOLVED if workers.stopped else workers.run(task)
+
+    def _loaded(self, workers: Workers, options: dict[str, Any]) -> Any:
+        highs = import_module("highspy").Highs()
+        for name, value in (OPTIONS | {"time_limit": workers.seconds_left} | options).items():
+            highs.setOptionValue(name, value)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        order = np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], np.arange(len(self.cost)))
+        highs.passModel(
+            *(len(self.cost), len(self.lower), len(values), 1, 1, 0.0),  # by columns; minimise; no offset
+            *(self.cost, np.zeros_like(self.cost), self.most, self.lower, self.upper),
+            *(starts.astype(np.int32), rows[order].astype(np.int32), values[order], self.whole.astype(np.int32)),
+        )
+        interrupts = highs.cbMipInterrupt if self.whole.any() else highs.cbSimplexInterrupt
+        interrupts.subscribe(lambda event: event.interrupt(bool(workers.halt[0])))
+        return highs
+
+
+def _run(highs: Any, is_integer: bool = False) -> Solution:
+    highs.run()
+    status, info, solution = highs.getModelStatus().name, highs.getInfo(), highs.getSolution()
+    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+        return Solution(None, np.inf, np.zeros(0))
+    bound = -np.inf
+    if is_integer and status in ("kOptimal", "kSolutionLimit", "kTimeLimit", "kInterrupt"):
+        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -np.inf
+    elif status == "kOptimal":
+        bound = info.objective_function_value
+    is_feasible = info.primal_solution_status == FEASIBLE
+    return Solution(np.array(solution.col_value) if is_feasible else None, bound, np.array(solution.row_dual))

@@ -1,0 +1,19 @@
+"""What a result says in words."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken constraint: `period`, `demand`, `station`, `service` or `hold`."""
+
+    constraint: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """One sentence about a result, and what kind of thing it tells."""
+
+    kind: str
+    message: str

@@ -1,0 +1,1 @@
+"""Cases, plans and constraints: frozen, validated and picklable."""

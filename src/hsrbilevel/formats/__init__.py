@@ -1,0 +1,1 @@
+"""The files of cases, plans and scenarios, and new cases from a planner's own tables."""

@@ -1,0 +1,133 @@
+"""A case's own keys and values, from case.toml or the sheet `case`."""
+
+import math
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.names import name_key
+from hsrbilevel.common.version import __version__
+from hsrbilevel.data.validation import RULE_COSTS
+from hsrbilevel.formats.case_format import FORMAT, NUMBER_KEYS, TEXT_KEYS
+from hsrbilevel.tables.cells import Faults, Reading, Sheet, cell_text, shown
+from hsrbilevel.tables.decoding import find_encoding
+from hsrbilevel.tables.headers import near_miss
+from hsrbilevel.tables.numerals import NotANumberError, Numerals, is_number
+from hsrbilevel.tables.sheets import opener
+from hsrbilevel.tables.text_files import lines_of
+
+_KEYS = ("format", "assumptions", *TEXT_KEYS, *NUMBER_KEYS, *RULE_COSTS)
+_LARGEST_TOML = 2**20
+_MOST_UNKNOWN_KEYS = 100
+
+# A key, its value, and the row that it stands in.
+_Entry = tuple[str, Any, int | None]
+
+
+class UnknownFormatError(InputError):
+    """The case is in a format that this version does not know, so nothing else in it can be judged."""
+
+
+class Settings:
+    """The values by key. One that cannot be read adds to `faults`."""
+
+    def __init__(self, sheet: Sheet, entries: list[_Entry], reading: Reading, faults: Faults) -> None:
+        self.sheet, self._faults = sheet, faults
+        self._values: dict[str, Any] = {}
+        self._rows: dict[str, int | None] = {}
+        self.assumptions: list[str] = []
+        _check_format(sheet, entries)
+        for label, value, row in entries:
+            if (key := _key(label)) == "assumptions":
+                self.assumptions += map(str, value) if isinstance(value, list) else [str(value)] * (value != "")
+            elif key in self._values:
+                faults.add(sheet.fault(f"the key '{key}' appears twice", row))
+            elif key in _KEYS:
+                self._values[key], self._rows[key] = value, row
+        for label, _, row in entries:
+            if _key(label) in _KEYS:
+                continue
+            if meant := near_miss(label, [key for key in _KEYS if key not in self]):
+                faults.add(sheet.fault(f"unknown key {shown(label)}; is it '{meant}'?", row))
+            else:
+                sheet.note(f"the key {shown(label)} was not used")
+        numbers = (self._values.get(key) for key in NUMBER_KEYS + RULE_COSTS)
+        self._numerals = Numerals(sheet, reading, (value for value in numbers if isinstance(value, str)))
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def fault(self, message: str, key: str) -> Fault:
+        return self.sheet.fault(message, self._rows.get(key), key)
+
+    def text(self, key: str, default: str) -> str:
+        value = self._values.get(key, default)
+        return cell_text(value) if isinstance(value, float) else str(value)
+
+    def number(self, key: str, default: float | None = None) -> float:
+        value = self._values.get(key, default)
+        try:
+            if value is None:
+                raise NotANumberError(f"the key '{key}' is missing")
+            return self._numerals.read(value if isinstance(value, float) else str(value))
+        except NotANumberError as error:
+            self._faults.add(self.fault(str(error), key))
+            return math.nan
+
+
+def read_toml(path: Path, reading: Reading, faults: Faults) -> Settings:
+    open_file, sheet = opener(path), Sheet("case", str(path), lambda: iter(()))
+    if path.stat().st_size > _LARGEST_TOML:
+        raise InputError(sheet.fault(f"is larger than the limit of {_LARGEST_TOML >> 20} MB"))
+    with open_file() as file:
+        encoding, remark = find_encoding(file, sheet.source, reading.encoding, ())
+    if remark:
+        sheet.note(remark)
+    lines = [_with_plain_spaces(line.rstrip("\r\n\x1a")) for line in lines_of(open_file, encoding, sheet.source)]
+    try:
+        content = tomllib.loads("\n".join(lines) + "\n")
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        message = f"is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal point"
+        raise InputError(sheet.fault(message, int(place[1]) if place else None)) from None
+    rows = {line.partition("=")[0].strip(" \t\"'"): number for number, line in enumerate(lines, start=1)}
+    return Settings(sheet, [(key, value, rows.get(key)) for key, value in content.items()], reading, faults)
+
+
+def _with_plain_spaces(line: str) -> str:
+    """Text copied from a page has no-break spaces, which TOML takes only inside quotes."""
+    return re.sub(r"^[^\"']+", lambda start: re.sub("[\u00a0\u3000]", " ", start[0]), line)
+
+
+def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults) -> Settings:
+    entries: list[_Entry] = []
+    columns: tuple[int, int] | None = None
+    for row in sheet.rows():
+        labels = [_key(cell_text(cell)) for cell in row.cells]
+        if columns is None and "key" in labels and "value" in labels:
+            columns = labels.index("key"), labels.index("value")
+        key_at, value_at = columns or (row.filled()[0], row.filled()[0] + 1)
+        key, value = cell_text(row.cell(key_at)), row.cell(value_at)
+        if _key(key) in _KEYS or (is_number(value) and len(entries) < _MOST_UNKNOWN_KEYS):
+            entries.append((key, value, row.number))
+    return Settings(sheet, entries, reading, faults)
+
+
+def _key(label: str) -> str:
+    return re.sub(r"[ -]", "_", name_key(label))
+
+
+def _check_format(sheet: Sheet, entries: list[_Entry]) -> None:
+    for label, value, row in entries:
+        if _key(label) == "format" and (number := str(value).removesuffix(".0")) != str(FORMAT):
+            is_newer = number.isdecimal() and number.strip("0")
+            found = (
+                f"is in format {number}, which needs a newer hsrbilevel"
+                if is_newer
+                else f"has the format {shown(number)}"
+            )
+            raise UnknownFormatError(
+                sheet.fault(f"this case {found}; version {__version__} reads format {FORMAT}", row)
+            )

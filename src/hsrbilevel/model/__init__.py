@@ -1,1 +1,0 @@
-"""Cases, plans and results: frozen, validated and picklable."""

@@ -1,0 +1,1 @@
+"""The untimed and the timed model. Neither imports the other."""

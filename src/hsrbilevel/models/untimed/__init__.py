@@ -1,0 +1,1 @@
+"""The paper's model: periods without a clock, and all freight carried."""

@@ -1,0 +1,1 @@
+"""A result, beside its reader and its writer."""

@@ -1,0 +1,138 @@
+"""What `solve` and `evaluate` return."""
+
+import os
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from hsrbilevel.common.frozen import Frozen
+from hsrbilevel.common.remarks import Remark, Violation
+from hsrbilevel.common.table import Table
+from hsrbilevel.common.version import __version__
+from hsrbilevel.data.case import Case
+from hsrbilevel.data.plan import Plan
+
+RESULT_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+# The columns of each table of a result.
+TABLE_COLUMNS: dict[str, dict[str, type]] = {
+    "flows": {"origin": str, "destination": str, "period": str, "pattern": str, "tonnes": float},
+    "arcs": {
+        "period": str,
+        "pattern": str,
+        "kind": str,  # departing, travelling, stopping or arriving
+        "from": str,
+        "to": str,  # differs from `from` only on a travelling arc
+        "tonnes": float,
+        "impedance": float,
+        "free_impedance": float,
+        "slope": float,  # impedance = free_impedance + slope · tonnes
+    },
+    "history": {"generation": int, "evaluations": int, "best_profit": float, "mean_profit": float},
+    "convergence": {"iteration": int, "relative_gap": float, "step": float},
+    # After `solve_robust`: the plan's profit in each scenario, and what a plan for that scenario alone earns more.
+    "scenarios": {"scenario": str, "profit": float, "best_alone": float, "given_up": float},
+}
+
+
+def empty_table(name: str) -> Table:
+    return Table({column: np.array([], dtype=kind) for column, kind in TABLE_COLUMNS[name].items()})
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """How the lower level was solved. `beckmann` is the paper's E, Eq. (16)."""
+
+    method: str
+    iterations: int
+    converged: bool
+    relative_gap: float
+    beckmann: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Frozen):
+    """A plan with its worth, or the reasons why there is none. What could not be computed is None."""
+
+    case: Case
+    settings: dict[str, Any]
+    status: Status
+    plan: Plan | None = None
+    revenue: float | None = None
+    cost: float | None = None
+    bound: float | None = None
+    load_factor: float | None = None
+    break_even: float | None = None
+    violations: tuple[Violation, ...] = ()
+    overloads: tuple[Remark, ...] = ()
+    explanations: tuple[Remark, ...] = ()
+    warnings: tuple[str, ...] = ()
+    equilibrium: Equilibrium | None = None
+    stop_reason: str
+    evaluations: int = 0
+    seconds: float = field(default=0.0, compare=False)
+    flows: Table = field(default_factory=lambda: empty_table("flows"))
+    arcs: Table = field(default_factory=lambda: empty_table("arcs"))
+    history: Table = field(default_factory=lambda: empty_table("history"))
+    convergence: Table = field(default_factory=lambda: empty_table("convergence"))
+    scenarios: Table = field(default_factory=lambda: empty_table("scenarios"))
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        worth = "" if self.profit is None else f", profit {self.profit:,.2f} {self.case.currency}, {self.trains} trains"
+        return f"<Result {self.case.name!r}: {self.status}{worth}>"
+
+    @property
+    def profit(self) -> float | None:
+        return None if self.revenue is None or self.cost is None else self.revenue - self.cost
+
+    @property
+    def trains(self) -> int | None:
+        return None if self.plan is None else int(self.plan.trains.sum())
+
+    @property
+    def gap(self) -> float | None:
+        """How far the bound lies above the profit, as a share of revenue."""
+        if self.bound is None or self.profit is None or not self.revenue:
+            return None
+        return (self.bound - self.profit) / self.revenue
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        scenarios = [
+            {column: None if value != value else value for column, value in zip(self.scenarios, row, strict=True)}
+            for row in self.scenarios.rows()
+        ]
+        return {
+            "format": RESULT_FORMAT,
+            "version": self.version,
+            "case": self.case.name,
+            "settings": dict(self.settings),
+            "status": self.status,
+            "profit": self.profit,
+            "revenue": self.revenue,
+            "cost": self.cost,
+            "trains": self.trains,
+            "bound": self.bound,
+            "gap": self.gap,
+            "load_factor": self.load_factor,
+            "break_even": self.break_even,
+            "plan": [] if self.plan is None else self.plan.to_list(),
+            "violations": [asdict(violation) for violation in self.violations],
+            "overloads": [asdict(overload) for overload in self.overloads],
+            "explanations": [asdict(explanation) for explanation in self.explanations],
+            "warnings": list(self.warnings),
+            "equilibrium": None if self.equilibrium is None else asdict(self.equilibrium),
+            "stop_reason": self.stop_reason,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+        } | ({"scenarios": scenarios} if scenarios else {})
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the result and its case into a folder that `load_result` opens."""
+        from hsrbilevel.results.writer import save_result
+
+        save_result(self, folder)
