@@ -34,6 +34,7 @@ lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks

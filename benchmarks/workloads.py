@@ -7,7 +7,7 @@ import numpy as np
 
 import hsrbilevel as hb
 from hsrbilevel.common.frozen import Floats, Ints
-from hsrbilevel.data.constraints import crossing_tonnes
+from hsrbilevel.data.sections import crossing_tonnes
 from hsrbilevel.formats.scenarios import batch_scenarios
 from tests.reference.cases import EXPECTED, known_case, known_plan
 

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from hsrbilevel.api.solver import check, solve
     from hsrbilevel.batch.many import solve_many
     from hsrbilevel.batch.saved import load_batch
-    from hsrbilevel.common.errors import InputError
+    from hsrbilevel.common.errors import Fault, InputError
+    from hsrbilevel.common.remarks import Remark, Violation
     from hsrbilevel.common.table import Table
     from hsrbilevel.data.case import Case
     from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
@@ -20,11 +21,15 @@ if TYPE_CHECKING:
     from hsrbilevel.formats.plan_files import load_plan
     from hsrbilevel.results.progress import Interrupted, Progress
     from hsrbilevel.results.reader import load_result
-    from hsrbilevel.results.result import Result
+    from hsrbilevel.results.result import Equilibrium, Result
 
 # Names load on first use, so that the command line can settle NumPy's threads before NumPy starts.
 _HOMES = {
     "Case": "data.case",
+    "Equilibrium": "results.result",
+    "Fault": "common.errors",
+    "Remark": "common.remarks",
+    "Violation": "common.remarks",
     "InputError": "common.errors",
     "Interrupted": "results.progress",
     "PatternRule": "data.parts",
@@ -51,6 +56,8 @@ _HOMES = {
 
 __all__ = [
     "Case",
+    "Equilibrium",
+    "Fault",
     "InputError",
     "Interrupted",
     "PatternRule",
@@ -59,10 +66,12 @@ __all__ = [
     "Plan",
     "Progress",
     "Protection",
+    "Remark",
     "Result",
     "ServiceTerms",
     "Stations",
     "Table",
+    "Violation",
     "__version__",
     "check",
     "evaluate",

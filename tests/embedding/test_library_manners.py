@@ -1,10 +1,13 @@
 """The library prints nothing, keeps no state, and changes nothing that belongs to its caller."""
 
+import ast
 import copy
+import inspect
 import logging
 import os
 import pickle
 import random
+import re
 import signal
 import sys
 import threading
@@ -111,4 +114,13 @@ def test_the_package_is_typed_and_every_public_name_has_a_docstring():
     package = resources.files("hsrbilevel")
     assert package.joinpath("py.typed").is_file()
     assert any(file.name.endswith(".pyi") for file in package.joinpath("_core").iterdir())
-    assert [name for name in hb.__all__ if not getattr(hb, name).__doc__] == []
+    for name in set(hb.__all__) - {"__version__"}:
+        # A dataclass without a docstring is given one, so only the source tells.
+        assert ast.get_docstring(ast.parse(inspect.getsource(getattr(hb, name))).body[0]), name
+
+
+@pytest.mark.parametrize("name", [name for name in hb.__all__ if inspect.isfunction(getattr(hb, name))])
+def test_every_argument_of_a_public_function_is_documented(name):
+    function = getattr(hb, name)
+    documented = re.findall(r"^    \**(\w+): ", inspect.getdoc(function), re.MULTILINE)
+    assert documented == list(inspect.signature(function).parameters)

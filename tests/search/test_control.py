@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
-from hsrbilevel.models.untimed import hybrid
+from hsrbilevel.models.untimed import annealing
+from hsrbilevel.search import parameters
+from hsrbilevel.search.state import SearchState
 from tests.reference.cases import best_known, known_case, known_plan, random_case
-from tests.reference.quadratic import meets_constraints
+from tests.reference.quadratic import meets_constraints, qp_profit
 
 SMALL_GA = {"method": "ga", "population": 20, "generations": 5}
 
@@ -19,7 +21,7 @@ SMALL_GA = {"method": "ga", "population": 20, "generations": 5}
 @pytest.fixture
 def xian(monkeypatch):
     """With a search too short to find the best plan."""
-    monkeypatch.setattr(hybrid, "SWEEPS_PER_TRAIN_AND_BIT", 20)
+    monkeypatch.setattr(parameters, "DEFAULT", parameters.SearchParameters(effort=0.02))
     return known_case("beijing-xian")
 
 
@@ -82,9 +84,18 @@ def test_an_error_in_the_callback_reaches_the_caller(xian):
     assert not solver_threads()
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    """A background job inherits SIGINT as ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_raises")
 @pytest.mark.parametrize("during", ["python", "kernel"])
 def test_ctrl_c_hands_over_the_best_plan_and_leaves_no_thread(xian, during, monkeypatch):
-    grow, main = hybrid._grow, threading.main_thread().ident
+    grow, main = annealing._grow, threading.main_thread().ident
     pressed = threading.Event()
 
     def press(progress):
@@ -98,11 +109,41 @@ def test_ctrl_c_hands_over_the_best_plan_and_leaves_no_thread(xian, during, monk
             sweeps = 10**15
         grow(sweeps, temperature, *rest)
 
-    monkeypatch.setattr(hybrid, "_grow", grow_for_ever)
+    monkeypatch.setattr(annealing, "_grow", grow_for_ever)
     with pytest.raises(hb.Interrupted) as caught:
         hb.solve(xian, threads=1, callback=press)
     assert (caught.value.result.status, caught.value.result.stop_reason) == ("feasible", "interrupted")
     assert not solver_threads()
+
+
+@pytest.mark.parametrize("capacity", ["daily-quota", "shared-hold"])
+def test_a_bound_below_the_profit_is_dropped_and_proves_nothing(xian, capacity, monkeypatch):
+    honest, tighten = hb.solve(xian, capacity=capacity), SearchState.tighten_upper_bound
+    monkeypatch.setattr(SearchState, "tighten_upper_bound", lambda state, bound: tighten(state, bound - 1e6))
+    result = hb.solve(xian, capacity=capacity)
+    assert (result.status, result.bound, result.stop_reason) == ("feasible", None, "completed")
+    assert "nothing is proven" in result.warnings[0]
+    assert result.profit == pytest.approx(honest.profit)
+
+
+@pytest.mark.parametrize("capacity", ["daily-quota", "shared-hold"])
+def test_made_patterns_anneal_in_several_scenarios(capacity):
+    case = random_case(3, stations=12, periods=4, trains_a_period=3, terms=False)
+    case = case.replace(pattern_rule=hb.PatternRule(np.arange(12) % 11 == 0, 9000, 500, 2500, 300))
+    scenarios = {"usual": case.demand / 2, "quiet": case.demand / 3}
+    result = hb.solve_robust(case, scenarios, capacity=capacity, effort=0.02)
+    listed = case.replace(patterns=result.plan.patterns)
+    assert result.history.height
+    for demand, profit in zip(scenarios.values(), result.scenarios["profit"], strict=True):
+        assert meets_constraints(listed.with_demand(demand), result.plan.trains, capacity)
+        expected = qp_profit(listed.with_demand(demand), result.plan.trains, capacity)[0]
+        assert profit == pytest.approx(expected, abs=2e-6 * result.revenue)
+
+
+def test_effort_scales_the_work_and_is_recorded(xian):
+    short, long = hb.solve(xian), hb.solve(xian, effort=8)
+    assert 4 * short.evaluations < long.evaluations
+    assert (short.settings["effort"], long.settings["effort"]) == (1, 8)
 
 
 def test_no_demand_needs_no_trains(xian):
@@ -127,6 +168,8 @@ def test_a_search_keeps_to_services_terms():
         ({"method": "ga", "capacity": "shared-hold"}, "cannot keep to the limits"),
         ({"population": 50}, "only the method ga"),
         ({"method": "ga", "mutation": 2}, "mutation must be"),
+        ({"effort": 0}, "effort must be"),
+        ({"method": "ga", "effort": 2}, "only the method hybrid"),
         ({"seed": -1}, "seed must be"),
         ({"threads": 0}, "threads must be"),
         ({"time_limit": "soon"}, "time_limit must be"),

@@ -68,7 +68,8 @@ def test_a_small_cache_changes_only_the_effort(monkeypatch):
     monkeypatch.setattr(genetic, "REMEMBERED_PLANS", 3)
     cramped = hb.solve(known_case("tiny"), **SMALL)
     assert cramped.evaluations > roomy.evaluations
-    assert cramped.status == "feasible"
+    assert (cramped.plan, cramped.profit) == (roomy.plan, roomy.profit)
+    assert cramped.history["mean_profit"].tolist() == roomy.history["mean_profit"].tolist()
 
 
 @pytest.mark.long

@@ -49,7 +49,10 @@ def test_the_record_plans_are_feasible_and_worth_their_figure(record):
     plan = known_plan(case, record["plan"])
     assert meets_constraints(case, plan.trains, record["capacity"])
     assert hb.evaluate(case, plan).profit == pytest.approx(record["profit"], abs=0.02)
-    assert record["profit"] > best_known(record["case"])
+    assert (
+        hb.evaluate(case, plan).profit
+        > hb.evaluate(case, known_plan(case, record["plan"].replace("record", "best"))).profit
+    )
 
 
 def test_made_patterns_carry_their_stops_and_keep_the_rule():

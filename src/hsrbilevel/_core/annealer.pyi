@@ -17,15 +17,15 @@ class Chain:
     def start_from(self, rows: _Trains) -> bool:
         """Go on from a feasible plan. False, and no change, if its freight cannot be carried."""
 
-    def anneal(self, sweeps: int, temperature: float, of_levels: float, thrift: float) -> None:
+    def anneal(self, sweeps: int, temperature: float, class_moves: float, cost_filter_scale: float) -> None:
         """Try moves until their equilibria have cost so many sweeps, or `halt[0]` is set.
 
-        The share `of_levels` of the moves only changes trains' levels. A change of stops that costs more is
-        valued with a chance that falls by a factor of e for each `thrift` that it adds.
+        The share `class_moves` of the moves only changes trains' classes. A change of stops that costs more is
+        valued with a chance that falls by a factor of e for each `cost_filter_scale` that it adds.
         """
 
     def best(self) -> _Trains:
         """The best plan met, with each train in its best period."""
 
     def present(self) -> _Trains:
-        """The plan in hand, with each train in the first period of its level."""
+        """The plan in hand, with each train in the first period of its class."""

@@ -5,15 +5,15 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from hsrbilevel._core.common.buffers cimport doubles, doubles_out, integers, integers_out, is_raised
+from hsrbilevel._core.common.lanes cimport LANES, vec
+from hsrbilevel._core.common.memory cimport Arena, release, take
 from hsrbilevel._core.untimed.corridor cimport Corridor, bind_corridor
 from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, exact_gap, reserve_exact
 from hsrbilevel._core.untimed.fitness cimport scale_fitness
 from hsrbilevel._core.untimed.frank_wolfe cimport FrankWolfe, fill_aboard, iterate, load_first, reserve_frank_wolfe
 from hsrbilevel._core.untimed.impedance cimport beckmann, relative_gap
-from hsrbilevel._core.common.lanes cimport LANES, vec
 from hsrbilevel._core.untimed.line_search cimport bisect_step
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
-from hsrbilevel._core.common.memory cimport Pool, release, take
 from hsrbilevel._core.untimed.network cimport QUOTA_SLACK, Network, build_arcs, choose_scenario, reserve_network
 from hsrbilevel._core.untimed.paths cimport sum_into_arcs
 from hsrbilevel._core.untimed.profit cimport open_services, revenue, tariff_range
@@ -30,7 +30,7 @@ cdef class Assigner:
     """The scratch memory with which one thread solves one plan after another."""
 
     cdef object arrays, halt_array
-    cdef Pool pool
+    cdef Arena arena
     cdef Corridor corridor
     cdef Network net
     cdef Exact exact
@@ -56,16 +56,16 @@ cdef class Assigner:
                 for at in range(plan * size, (plan + 1) * size):
                     count += trains[at] > 0
                 services = max(services, count)
-        reserve_network(&self.net, &self.pool, &self.corridor, services)
+        reserve_network(&self.net, &self.arena, &self.corridor, services)
         if self.by_frank_wolfe:
-            reserve_frank_wolfe(&self.frank_wolfe, &self.pool, self.corridor.stations, services)
+            reserve_frank_wolfe(&self.frank_wolfe, &self.arena, self.corridor.stations, services)
         else:
-            reserve_exact(&self.exact, &self.pool, self.corridor.stations, services)
-        self.column = <int*>take(&self.pool, size, sizeof(int))
+            reserve_exact(&self.exact, &self.arena, self.corridor.stations, services)
+        self.column = <int*>take(&self.arena, size, sizeof(int))
         memset(self.column, -1, size * sizeof(int))
 
     def __dealloc__(self):
-        release(&self.pool)
+        release(&self.arena)
 
     cdef Outcome solve(self, const int64_t* trains) noexcept nogil:
         self.cost = open_services(&self.net, trains, self.column)

@@ -7,19 +7,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hsrbilevel.api.conclusion import conclude, explain_failure
+from hsrbilevel.api.models import model_of
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan, plan_from_list, plan_on
 from hsrbilevel.data.settings import Settings, solve_settings
-from hsrbilevel.models.untimed.mip.cheapest import cheapest_plan, fewest_trains
-from hsrbilevel.models.untimed.mip.plan_mip import Master
-from hsrbilevel.models.untimed.problem import Problem
-from hsrbilevel.models.untimed.strategy import search
 from hsrbilevel.results.progress import Interrupted
 from hsrbilevel.results.result import Result
-from hsrbilevel.search.state import Callback, Run
+from hsrbilevel.search import parameters
+from hsrbilevel.search.conclusion import build_result
+from hsrbilevel.search.course import find_any_plan, search
+from hsrbilevel.search.state import Callback, SearchState
 
 Start = Plan | ArrayLike | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
 
@@ -31,6 +30,7 @@ def solve(
     capacity: str | None = None,
     formulation: str = "consistent",
     seed: int = 0,
+    effort: float = 1.0,
     threads: int | None = None,
     time_limit: float | None = None,
     start: Start = None,
@@ -42,8 +42,23 @@ def solve(
 ) -> Result:
     """The best plan found, with its exact profit and a bound on any plan's.
 
-    `start` is a Plan, an integer array, a plan file, or a result's `plan` list. `callback` gets a `Progress`, and
-    stops the run by returning True. Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    Args:
+        case: What `load_case` returns.
+        method: "hybrid", or "ga" for the paper's genetic algorithm.
+        capacity: "daily-quota", "train-quota" or "shared-hold". By default the first, or the last without quotas.
+        formulation: "consistent", or with "ga" also "literal", which is only for comparison with the paper.
+        seed: One seed gives one result, on any number of threads.
+        effort: Scales the work of the hybrid search and of its bound.
+        threads: How many to use; by default one for each core.
+        time_limit: Seconds, after which the best plan so far is returned.
+        start: A Plan, an integer array, a plan file, or a result's `plan` list. The result is no worse.
+        callback: Gets a `Progress` now and then, and stops the run by returning True.
+        population: Plans in a generation of "ga" (200).
+        generations: Generations of "ga" (100).
+        crossover: The chance that "ga" crosses two plans (0.8).
+        mutation: The chance that "ga" mutates a plan (0.07).
+
+    Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
     settings = solve_settings(
         case,
@@ -51,6 +66,7 @@ def solve(
         capacity=capacity,
         formulation=formulation,
         seed=seed,
+        effort=effort,
         threads=threads,
         time_limit=time_limit,
         population=population,
@@ -59,43 +75,40 @@ def solve(
         mutation=mutation,
     )
     first = starting_plan(case, start)
-    recorded = settings.to_dict() | ({} if first is None else {"start": first.to_list()})
-    problem = Problem.of(case, settings.capacity)
-    return run_search(problem, settings, recorded, callback, lambda master, run: search(master, settings, run, first))
+
+    def find(state: SearchState) -> Result:
+        model = model_of(case, settings)
+        outcome = search(model, state, first, settings.seed, parameters.DEFAULT.scaled(settings.effort))
+        return build_result(model, outcome, state.workers)
+
+    return run_search(find, settings, settings.to_dict() | recorded_start(first), callback)
 
 
 def check(case: Case, *, capacity: str | None = None, time_limit: float | None = None) -> Result:
-    """Whether the case has a feasible plan: a first one with what binds it, or the constraints that conflict."""
+    """Whether the case has a feasible plan: a first one with what binds it, or the constraints that conflict.
+
+    Args:
+        case: What `load_case` returns.
+        capacity: As for `solve`.
+        time_limit: Seconds, after which the status is "unknown".
+    """
     settings = solve_settings(case, capacity=capacity, threads=1, time_limit=time_limit)
 
-    def find_any_plan(master: Master, run: Run) -> None:
-        cheapest = cheapest_plan(master, run.workers)
-        run.fallback, run.fewest_trains = cheapest.plan, fewest_trains(master, run.workers)
-        run.stop_reason = "infeasible" if cheapest.least_cost == float("inf") else "checked"
+    def find(state: SearchState) -> Result:
+        model = model_of(case, settings)
+        return build_result(model, find_any_plan(model, state), state.workers)
 
-    recorded = {"capacity": settings.capacity, "time_limit": settings.time_limit}
-    return run_search(Problem.of(case, settings.capacity), settings, recorded, None, find_any_plan)
+    return run_search(find, settings, {"capacity": settings.capacity, "time_limit": settings.time_limit}, None)
 
 
 def run_search(
-    problem: Problem,
-    settings: Settings,
-    recorded: dict[str, Any],
-    callback: Callback | None,
-    course: Callable[[Master, Run], None],
+    find: Callable[[SearchState], Result], settings: Settings, recorded: dict[str, Any], callback: Callback | None
 ) -> Result:
-    """Follow a course of search until it ends or is stopped, and make a result of what it found."""
+    """Give a search its threads and its clock, and raise Interrupted if Ctrl-C ended it."""
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, found {callback!r}")
     with Workers(settings.threads, settings.time_limit) as workers:
-        run = Run(workers, callback)
-        try:
-            master = Master(problem)
-            course(master, run)
-            explain_failure(master, run)
-        except KeyboardInterrupt:
-            workers.stop("interrupted")
-    result = replace(conclude(problem, settings, run), settings=recorded, seconds=workers.seconds)
+        result = replace(find(SearchState(workers, callback)), settings=recorded, seconds=workers.seconds)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
     return result
@@ -111,3 +124,7 @@ def starting_plan(case: Case, start: Start) -> Plan | None:
     if isinstance(start, list | tuple) and all(isinstance(service, Mapping) for service in start):
         return plan_from_list(case, start)
     return plan_on(case, start)  # type: ignore[arg-type]
+
+
+def recorded_start(start: Plan | None) -> dict[str, Any]:
+    return {} if start is None else {"start": start.to_list()}

@@ -32,15 +32,20 @@ def solve_many(
 ) -> Generator[tuple[Any, Result], None, None]:
     """Solve the case under each scenario's demand, and yield (name, result) in input order.
 
-    `scenarios` is a path or {name: demand}. In its place, `scale` takes growth factors, and `sample` draws that many
-    demands, each pair times a log-normal factor of mean 1 and standard deviation `spread` (0.1).
+    Scenarios are solved one after another, unless `jobs`, `scheduler` or `executor` is given. Then each takes one
+    thread. Bad options raise InputError at once. A bad scenario does not: its result has the status "unknown", the
+    stop reason "bad-input", and the cause in `warnings`.
 
-    Scenarios are solved one after another, unless `jobs` asks for local processes, `scheduler` names a Dask
-    scheduler, or `executor` is an Executor or a Dask Client. Then each takes one thread. The results are the same.
-
-    `options` are those of `solve`, but for `callback`, and the reading options of `load_case`. Bad options raise
-    InputError at once. A bad scenario does not: its result has the status "unknown", the stop reason "bad-input",
-    and the cause in `warnings`.
+    Args:
+        case: What `load_case` returns.
+        scenarios: A path, or {name: demand}.
+        executor: A `concurrent.futures.Executor` or a Dask Client, which is left open.
+        jobs: So many local processes; or the number of the executor's workers.
+        scheduler: The address of a Dask scheduler.
+        scale: Growth factors, in place of `scenarios`.
+        sample: So many drawn demands, in place of `scenarios`: each pair times a log-normal factor of mean 1.
+        spread: That factor's standard deviation (0.1).
+        **options: Those of `solve`, but for `callback`, and the reading options of `load_case`.
     """
     placement = Placement(executor, jobs, scheduler)
     reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}

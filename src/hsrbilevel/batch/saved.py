@@ -57,7 +57,11 @@ class Batch:
 
 
 def load_batch(folder: str | os.PathLike[str]) -> Batch:
-    """Open a folder that the command `batch` wrote."""
+    """Open a folder that the command `batch` wrote.
+
+    Args:
+        folder: The batch's folder, finished or not.
+    """
     folder = as_path(folder).absolute()
     manifest = layout.read_manifest(folder)
     case = load_case(folder / layout.CASE)

@@ -29,6 +29,8 @@ def add_solve_options(parser: argparse.ArgumentParser, threads: bool = True, *, 
     add_model_options(parser, formulation=genetic)
     group = parser.add_argument_group("search")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="one seed gives one result (default: 0)")
+    purpose = "scales the work of the search and of the bound (default: 1)"
+    group.add_argument("--effort", type=float, default=1.0, metavar="X", help=purpose)
     if threads:
         group.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all)")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop by then, with the best plan so far")
@@ -44,6 +46,6 @@ def add_solve_options(parser: argparse.ArgumentParser, threads: bool = True, *, 
 
 def solve_options(args: argparse.Namespace, case: Case) -> dict[str, Any]:
     """The keywords of `solve` that the command has."""
-    names = ("method", "capacity", "formulation", "seed", "threads", "time_limit", *GENETICS)
+    names = ("method", "capacity", "formulation", "seed", "effort", "threads", "time_limit", *GENETICS)
     options = {name: getattr(args, name) for name in names if hasattr(args, name)}
     return options | ({} if args.start is None else {"start": plan_from(args, case, args.start)})

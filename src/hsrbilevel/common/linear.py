@@ -39,23 +39,23 @@ class Solution:
 UNSOLVED = Solution(None, -np.inf, np.zeros(0))
 
 
-class Programme:
+class LinearModel:
     """Minimise cost · x over x ≥ 0. The cost must be bounded below."""
 
     def __init__(self) -> None:
-        self.cost, self.most, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool)
+        self.cost, self.most, self.integer = np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool)
         self.lower, self.upper = np.zeros(0), np.zeros(0)
         self._entries: tuple[tuple[Ints, Ints, Floats], ...] = ()
 
     # Nothing is changed in place, so `copy.copy` gives an independent programme.
 
-    def add_columns(self, cost: ArrayLike, most: ArrayLike = np.inf, *, whole: bool = False) -> Ints:
+    def add_columns(self, cost: ArrayLike, most: ArrayLike = np.inf, *, integer: bool = False) -> Ints:
         """Columns in the shape of `cost`."""
         cost = np.asarray(cost, dtype=np.float64)
         columns = len(self.cost) + np.arange(cost.size).reshape(cost.shape)
         self.cost = np.append(self.cost, cost)
         self.most = np.append(self.most, np.broadcast_to(most, cost.shape))
-        self.whole = np.append(self.whole, np.full(cost.size, whole))
+        self.integer = np.append(self.integer, np.full(cost.size, integer))
         return columns
 
     def add_rows(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
@@ -64,7 +64,7 @@ class Programme:
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
         return rows
 
-    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
+    def set_coefficients(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
         """Set coefficients, each once. The three broadcast together."""
         rows, columns, values = np.broadcast_arrays(rows, columns, values)
         kept = values != 0
@@ -74,9 +74,9 @@ class Programme:
     def entries(self) -> int:
         return sum(len(values) for _, _, values in self._entries)
 
-    def relaxed(self) -> "Programme":
+    def relaxed(self) -> "LinearModel":
         relaxation = copy(self)
-        relaxation.whole = np.zeros_like(self.whole)
+        relaxation.integer = np.zeros_like(self.integer)
         return relaxation
 
     def solve(self, workers: Workers, nodes: int = 1, start: Floats | None = None, **options: Any) -> Solution:
@@ -86,7 +86,7 @@ class Programme:
             highs = self._loaded(workers, options | {"mip_max_nodes": nodes})
             if start is not None:
                 highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-            return _run(highs, is_integer=bool(self.whole.any()))
+            return _run(highs, is_integer=bool(self.integer.any()))
 
         return UNSOLVED if workers.stopped else workers.run(task)
 
@@ -108,9 +108,9 @@ class Programme:
             least, most = np.zeros_like(self.cost), self.most.copy()
             while solution.values is not None and np.isfinite(solution.bound):
                 values = solution.values
-                fraction = np.where(self.whole & (np.abs(values - np.rint(values)) > 1e-7), values % 1, 0)
+                fraction = np.where(self.integer & (np.abs(values - np.rint(values)) > 1e-7), values % 1, 0)
                 if not fraction.any():
-                    return Solution(np.where(self.whole, np.rint(values), values), root.bound, root.duals)
+                    return Solution(np.where(self.integer, np.rint(values), values), root.bound, root.duals)
                 column = int(fraction.argmax())
                 for span in ((np.ceil(values[column]), most[column]), (least[column], np.floor(values[column]))):
                     highs.changeColBounds(column, *span)
@@ -131,9 +131,9 @@ class Programme:
         highs.passModel(
             *(len(self.cost), len(self.lower), len(values), 1, 1, 0.0),  # by columns; minimise; no offset
             *(self.cost, np.zeros_like(self.cost), self.most, self.lower, self.upper),
-            *(starts.astype(np.int32), rows[order].astype(np.int32), values[order], self.whole.astype(np.int32)),
+            *(starts.astype(np.int32), rows[order].astype(np.int32), values[order], self.integer.astype(np.int32)),
         )
-        interrupts = highs.cbMipInterrupt if self.whole.any() else highs.cbSimplexInterrupt
+        interrupts = highs.cbMipInterrupt if self.integer.any() else highs.cbSimplexInterrupt
         interrupts.subscribe(lambda event: event.interrupt(bool(workers.halt[0])))
         return highs
 

@@ -20,7 +20,7 @@ class Workers:
 
     def __init__(self, threads: int, time_limit: float | None = None, within: "Workers | None" = None) -> None:
         """Workers `within` others, for one of their tasks, stop when those do."""
-        self.threads = threads
+        self.threads, self.time_limit = threads, time_limit
         self.halt: Ints = np.zeros(1, dtype=np.int64) if within is None else within.halt
         self._within = within
         self.stop_reason: str | None = None

@@ -1,75 +1,79 @@
-"""The upper level's constraints, Eq. (11) to (13), and what a plan breaks of them."""
+"""The constraints that both models share: Eq. (11), Eq. (13) and the services' own terms."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from hsrbilevel.common.frozen import Bools, Floats, Ints
-from hsrbilevel.common.phrases import amount, counted
-from hsrbilevel.common.remarks import Violation
+from hsrbilevel.common.frozen import Bools, Ints
+from hsrbilevel.common.limits import MAX_TRAINS
+from hsrbilevel.common.phrases import counted, listed
+from hsrbilevel.common.remarks import Remark, Violation
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.labels import pair_name, service_name
-
-# Freight may pass a quota or a hold by this share, so that rounding never turns away a plan that is exactly full.
-SLACK = 1e-9
+from hsrbilevel.data.labels import service_name
 
 
-def needed_space(case: Case, capacity: str, demand: Floats) -> Floats:
-    """Origins × destinations: the tonnes of hold, Σ y · θ, that must serve each pair. Infinite for a quota of zero."""
-    share = np.ones_like(demand) if capacity == "shared-hold" or case.quota_pct is None else case.quota_pct / 100
-    needed: Floats = np.divide(demand, share * (1 + SLACK), out=np.where(demand > 0, np.inf, 0), where=share > 1e-200)
-    return needed
+class Breaches(NamedTuple):
+    """Where one plan, or each of a stack, breaks a constraint."""
+
+    period: Bools
+    station: Bools
+    service: Bools
+    size: Bools
+
+    @property
+    def none(self) -> Bools:
+        broken = self.period.any(axis=-1) | self.station.any(axis=-1) | self.service.any(axis=(-2, -1))
+        return np.asarray(~(broken | self.size))
 
 
-def offered_space(case: Case, by_pattern: Ints) -> Floats:
-    """Origins × destinations: the tonnes of hold that serve each pair."""
-    used = np.flatnonzero(by_pattern)
-    stops = case.patterns.stops[used]
-    offered: Floats = np.einsum("gi,gj->ij", stops * (by_pattern * case.hold_t)[used, None], stops)
-    return np.triu(offered, 1)
+def breaches(case: Case, trains: Ints) -> Breaches:
+    leaving = trains.sum(axis=-1)
+    return Breaches(
+        period=leaving > case.period_limit,
+        station=stops_made(case, trains) > case.stations.max_stops,
+        service=(trains < case.min_trains) | (trains > case.max_trains),
+        size=leaving.sum(axis=-1) > MAX_TRAINS,
+    )
 
 
-def crossing_tonnes(demand: Floats) -> Floats:
-    """By section between neighbouring stations: the freight that crosses it. Scenarios get a row each."""
-    sections = range(demand.shape[-1] - 1)
-    return np.stack([demand[..., : section + 1, section + 1 :].sum(axis=(-2, -1)) for section in sections], axis=-1)
+def limit_violations(case: Case, trains: Ints) -> Iterator[Violation]:
+    periods, stations, broken = case.periods, case.stations, breaches(case, trains)
+    for period in np.flatnonzero(broken.period):
+        limit = f"allows {case.period_limit[period]}" if periods.open[period] else "is closed"
+        leaving = counted(trains[period].sum(), "train")
+        yield Violation("period", f"Period {periods.ids[period]} has {leaving}, and {limit}.")
+    made = stops_made(case, trains)
+    for station in np.flatnonzero(broken.station):
+        counts = f"{counted(made[station], 'stop')}, and allows {stations.max_stops[station]:.0f}"
+        yield Violation("station", f"{stations.names[station]} has {counts}.")
+    for period, pattern in np.argwhere(broken.service):
+        count, least, most = (table[period, pattern] for table in (trains, case.min_trains, case.max_trains))
+        limit = f"must run {least}" if count < least else f"may run {most}"
+        yield Violation("service", f"{service_name(case, period, pattern)} has {counted(count, 'train')}, and {limit}.")
 
 
-def sections_run(stops: Bools) -> Bools:
-    """Patterns × sections: from a pattern's first stop to its last."""
-    started = np.logical_or.accumulate(stops, axis=1)
-    unfinished = np.logical_or.accumulate(stops[:, ::-1], axis=1)[:, ::-1]
-    return started[:, :-1] & unfinished[:, 1:]
+def tight_limits(case: Case, trains: Ints) -> Iterator[Remark]:
+    full = np.flatnonzero((trains.sum(axis=1) == case.period_limit) & (case.period_limit > 0))
+    if len(full):
+        ids = listed([case.periods.ids[period] for period in full], 18)
+        yield Remark("tight", f"Period {ids} is full." if len(full) == 1 else f"Periods {ids} are full.")
+    made = stops_made(case, trains)
+    full = np.flatnonzero((made == case.stations.max_stops) & (made > 0))
+    if len(full):
+        names = [f"{case.stations.names[station]} ({made[station]})" for station in full]
+        yield Remark("tight", f"Stations that allow no more stops: {listed(names)}.")
+    for limit, words in ((case.min_trains, "fewest"), (case.max_trains, "most")):
+        for period, pattern in np.argwhere((trains == limit) & (limit > 0)):
+            yield Remark("tight", f"{service_name(case, period, pattern)} runs the {words} trains that it may.")
+
+
+def most_trains(case: Case) -> Ints:
+    """Periods × patterns: the most that a service can run, within its period."""
+    return np.minimum(case.max_trains, case.period_limit[:, None])
 
 
 def stops_made(case: Case, trains: Ints) -> Ints:
     """By station, for one plan or a stack of them."""
     made: Ints = trains.sum(axis=-2) @ case.patterns.stops.astype(np.int64)
     return made
-
-
-def violations(case: Case, trains: Ints, capacity: str) -> Iterator[Violation]:
-    """All but `hold`, which takes a linear programme."""
-    periods, stations = case.periods, case.stations
-    leaving = trains.sum(axis=1)
-    for period in np.flatnonzero(leaving > case.period_limit):
-        limit = f"allows {case.period_limit[period]}" if periods.open[period] else "is closed"
-        yield Violation("period", f"Period {periods.ids[period]} has {counted(leaving[period], 'train')}, and {limit}.")
-    offered = offered_space(case, trains.sum(axis=0))
-    for origin, destination in np.argwhere(offered < needed_space(case, capacity, case.demand)):
-        freight = f"{pair_name(case, origin, destination)} has {amount(case.demand[origin, destination])} t"
-        if not offered[origin, destination]:
-            yield Violation("demand", f"{freight}, and no train serves it.")
-        elif capacity != "shared-hold" and case.quota_pct is not None:
-            allowed = offered[origin, destination] * case.quota_pct[origin, destination] / 100
-            yield Violation(
-                "demand", f"{freight}, and its quotas on the trains that serve it take {amount(allowed)} t."
-            )
-    made = stops_made(case, trains)
-    for station in np.flatnonzero(made > stations.max_stops):
-        counts = f"{counted(made[station], 'stop')}, and allows {stations.max_stops[station]:.0f}"
-        yield Violation("station", f"{stations.names[station]} has {counts}.")
-    for period, pattern in np.argwhere((trains < case.min_trains) | (trains > case.max_trains)):
-        count, least, most = (table[period, pattern] for table in (trains, case.min_trains, case.max_trains))
-        limit = f"must run {least}" if count < least else f"may run {most}"
-        yield Violation("service", f"{service_name(case, period, pattern)} has {counted(count, 'train')}, and {limit}.")

@@ -33,14 +33,15 @@ class Settings:
     capacity: str
     formulation: str
     seed: int
+    effort: float
     threads: int
     time_limit: float | None
     genetics: Genetics | None
 
     def to_dict(self) -> dict[str, Any]:
         """Keywords of `solve` that repeat the run. The number of threads makes no difference to it."""
-        repeated = {name: getattr(self, name) for name in ("method", "capacity", "formulation", "seed", "time_limit")}
-        return repeated | (asdict(self.genetics) if self.genetics else {})
+        names = "method", "capacity", "formulation", "seed", "effort", "time_limit"
+        return {name: getattr(self, name) for name in names} | (asdict(self.genetics) if self.genetics else {})
 
 
 def solve_settings(
@@ -50,6 +51,7 @@ def solve_settings(
     capacity: str | None = None,
     formulation: str = "consistent",
     seed: int = 0,
+    effort: float = 1.0,
     threads: int | None = None,
     time_limit: float | None = None,
     population: int | None = None,
@@ -64,11 +66,14 @@ def solve_settings(
         refuse_literal(formulation)
         if given:
             raise InputError(f"{', '.join(given)}: only the method ga takes this")
+    elif effort != 1:
+        raise InputError("effort: only the method hybrid takes this; give ga more generations or a larger population")
     return Settings(
         method=method,
         capacity=capacity,
         formulation=formulation,
         seed=whole("seed", seed, 0, 2**63 - 1),
+        effort=between("effort", effort, 1e-3, 1e6),
         threads=thread_count(threads),
         time_limit=None if time_limit is None else between("time_limit", time_limit, 0, 1e9),
         genetics=_genetics(case, capacity, asdict(Genetics()) | given) if method == "ga" else None,

@@ -26,10 +26,16 @@ def load_case(
 ) -> Case:
     """Load a case folder, a workbook or a built-in case. What reading found is in the case's `notes`.
 
-    `demand` takes the place of the case's own table: a path, or anything that `Case.with_demand` takes, with the
-    stations in the order of the case's files. `reverse` plans the opposite direction. `transpose` says that the rows
-    of the demand matrix are destinations. `ignore_unknown` sets aside stations that are not on the line. `sheet`,
-    `encoding` and `decimal` ("point" or "comma") settle what a file leaves open.
+    Args:
+        source: A folder, a workbook, or the name of a built-in case.
+        demand: Takes the place of the case's own table: a path, or anything that `Case.with_demand` takes, with
+            the stations in the order of the case's files.
+        reverse: Plan the opposite direction.
+        transpose: The rows of the demand matrix are destinations.
+        ignore_unknown: Set aside the freight of stations that are not on the line.
+        sheet: The sheet to read, where several would fit.
+        encoding: That of text files; by default it is detected.
+        decimal: "point" or "comma", where 1,234 could be either.
 
     Raises InputError with every fault that was found.
     """

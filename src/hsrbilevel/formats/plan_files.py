@@ -43,7 +43,15 @@ def load_plan(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Plan:
-    """Load a table `period,pattern,trains`. Where the case makes its patterns by rule, it needs `stops` as well."""
+    """Load a table `period,pattern,trains`. Where the case makes its patterns by rule, it needs `stops` as well.
+
+    Args:
+        case: The case whose periods and patterns the table names.
+        path: A text file or a workbook.
+        sheet: The sheet to read, where several would fit.
+        encoding: That of a text file; by default it is detected.
+        decimal: "point" or "comma", where 1,234 could be either.
+    """
     reading, faults = Reading(sheet=sheet, encoding=encoding, decimal=decimal), Faults()
     periods, stations = KnownNames("period", case.periods.ids), KnownNames.of(case.stations)
     sheets = open_sheets(path, reading, [*case.periods.ids, *case.patterns.ids, *stations.spellings])

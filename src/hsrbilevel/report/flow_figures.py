@@ -9,8 +9,8 @@ from hsrbilevel.common.frozen import Bools, Floats
 from hsrbilevel.common.names import name_key, station_positions, unknown_name
 from hsrbilevel.common.phrases import amount
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import crossing_tonnes
 from hsrbilevel.data.labels import pair_name
+from hsrbilevel.data.sections import crossing_tonnes
 from hsrbilevel.report.chart import (
     AMBER,
     BLUE,

@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 
 from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.phrases import counted
-from hsrbilevel.data.constraints import needed_space, offered_space, stops_made
+from hsrbilevel.data.constraints import stops_made
+from hsrbilevel.models.untimed.needs import needed_space, offered_space
 from hsrbilevel.report.chart import (
     AMBER,
     BLUE,

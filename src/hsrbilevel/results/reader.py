@@ -35,7 +35,11 @@ _KIND_NAMES = {str: "text", int: "a whole number", float: "a number", bool: "tru
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Open a folder that `Result.save` or `--out` wrote. Raises InputError if it is damaged or of a newer format."""
+    """Open a folder that `Result.save` or `--out` wrote. Raises InputError if it is damaged or of a newer format.
+
+    Args:
+        folder: The result's folder, or its result.json.
+    """
     path = result_folder(folder)
     summary = _Entries(read_summary(path), str(path / SUMMARY))
     if (status := summary.get("status", str)) not in get_args(Status):

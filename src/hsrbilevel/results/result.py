@@ -1,12 +1,13 @@
 """What `solve` and `evaluate` return."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
-from hsrbilevel.common.frozen import Frozen
+from hsrbilevel.common.frozen import Floats, Frozen
 from hsrbilevel.common.remarks import Remark, Violation
 from hsrbilevel.common.table import Table
 from hsrbilevel.common.version import __version__
@@ -40,6 +41,12 @@ TABLE_COLUMNS: dict[str, dict[str, type]] = {
 
 def empty_table(name: str) -> Table:
     return Table({column: np.array([], dtype=kind) for column, kind in TABLE_COLUMNS[name].items()})
+
+
+def scenario_table(names: Sequence[str], profits: Floats, best_alone: Sequence[float] = ()) -> Table:
+    """A robust plan's profit in each scenario. The last scenarios may lack a best plan of their own."""
+    alone = np.maximum([*best_alone, *[np.nan] * (len(profits) - len(best_alone))], profits)
+    return Table({"scenario": names, "profit": profits, "best_alone": alone, "given_up": alone - profits})
 
 
 @dataclass(frozen=True)

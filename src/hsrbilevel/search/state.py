@@ -1,7 +1,8 @@
-"""The state of one search: its best plans, its bound and its history."""
+"""A search in progress, and what it has found at its end."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,49 +16,59 @@ from hsrbilevel.results.result import TABLE_COLUMNS
 Callback = Callable[[Progress], bool | None]
 
 
-class Run:
+class Incumbent(NamedTuple):
+    profit: float
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plans: tuple[Plan, ...]  # feasible by the search's own account, the best first
+    best_profit: float  # the search's estimate
+    start: Incumbent | None  # a feasible start, with its exact profit
+    bound: float | None
+    stop_reason: str
+    evaluations: int
+    history: Table
+    warnings: tuple[str, ...]
+    conflict: tuple[Violation, ...] = ()
+    remedies: tuple[Remark, ...] = ()
+
+
+class SearchState:
     def __init__(self, workers: Workers, callback: Callback | None = None) -> None:
         self.workers = workers
+        self.callback = callback
         self.evaluations = 0
         self.bound: float | None = None
-        self.fewest_trains = 0
         self.stop_reason = "completed"
         self.warnings: list[str] = []
-        self.records: list[tuple[float, Plan]] = []  # each better than the one before
+        self.incumbents: list[Incumbent] = []  # each better than the one before
         self.fallback: Plan | None = None  # feasible, but not yet valued
-        self.start: tuple[float, Plan] | None = None  # a feasible start, with its exact profit
-        self.best_alone: list[float] = []  # by scenario, for a robust plan
-        self.conflict: list[Violation] = []
-        self.remedies: list[Remark] = []
-        self._callback = callback
-        self._span = 0.0, 1.0
+        self.start: Incumbent | None = None
         self._history: list[tuple[int, int, float, float]] = []
 
     @property
     def best_profit(self) -> float:
-        return self.records[-1][0] if self.records else -np.inf
+        return self.incumbents[-1].profit if self.incumbents else -np.inf
 
-    def offer(self, plan: Plan, profit: float) -> None:
+    def update_incumbent(self, plan: Plan, profit: float) -> None:
         """Keep a feasible plan if it is the best so far."""
         if profit > self.best_profit:
-            self.records.append((profit, plan))
+            self.incumbents.append(Incumbent(profit, plan))
 
-    def best_first(self) -> Iterator[Plan]:
-        yield from (plan for _, plan in reversed(self.records))
-        if self.fallback is not None:
-            yield self.fallback
+    def best_first(self) -> tuple[Plan, ...]:
+        return (*(each.plan for each in reversed(self.incumbents)), *filter(None, [self.fallback]))
 
-    @contextmanager
-    def part_of_progress(self, first: float, last: float) -> Iterator[None]:
-        """What is reported inside the block runs from `first` to `last` of the whole."""
-        whole = offset, width = self._span
-        self._span = offset + width * first, width * (last - first)
-        yield
-        self._span = whole
-
-    def lower_bound_to(self, bound: float) -> None:
+    def tighten_upper_bound(self, bound: float) -> None:
         if np.isfinite(bound):
-            self.bound = bound if self.bound is None else min(self.bound, bound)
+            self.bound = float(bound if self.bound is None else min(self.bound, bound))
+
+    def stop_at_bound(self, tolerance: float) -> bool:
+        """End the search if the best plan meets the bound. A bound far below it is wrong, and ends nothing."""
+        if self.bound is not None and -tolerance <= self.best_profit - self.bound <= 1e4 * tolerance:
+            self.stop_reason = "bound-reached"
+        return self.stop_reason == "bound-reached"
 
     def end_generation(self, mean_profit: float) -> None:
         if np.isfinite(self.best_profit) and np.isfinite(mean_profit):
@@ -65,15 +76,28 @@ class Run:
 
     def report(self, phase: str, done: float) -> bool:
         """Tell the caller, and return whether to go on."""
-        if self._callback is not None and not self.workers.stopped:
+        if self.callback is not None and not self.workers.stopped:
             best = self.best_profit if np.isfinite(self.best_profit) else None
-            done = self._span[0] + self._span[1] * done
-            if self._callback(Progress(phase, done, self.evaluations, best, self.bound, self.workers.seconds)):
+            if self.callback(Progress(phase, done, self.evaluations, best, self.bound, self.workers.seconds)):
                 self.workers.stop("callback")
         return not self.workers.stopped
 
-    def history(self) -> Table:
-        kinds = TABLE_COLUMNS["history"].items()
-        return Table(
-            {name: np.array([row[at] for row in self._history], kind) for at, (name, kind) in enumerate(kinds)}
+    def outcome(self) -> Outcome:
+        kinds = enumerate(TABLE_COLUMNS["history"].items())
+        return Outcome(
+            plans=self.best_first(),
+            best_profit=self.best_profit,
+            start=self.start,
+            bound=self.bound,
+            stop_reason=self.stop_reason,
+            evaluations=self.evaluations,
+            history=Table({name: np.array([row[at] for row in self._history], kind) for at, (name, kind) in kinds}),
+            warnings=tuple(self.warnings),
         )
+
+
+def part_of_progress(callback: Callback | None, first: float, last: float) -> Callback | None:
+    """A callback for the part of a search that runs from `first` to `last` of the whole."""
+    if callback is None:
+        return None
+    return lambda progress: callback(replace(progress, done=first + (last - first) * progress.done))

@@ -7,21 +7,21 @@ cdef enum:
     MOST_ARRAYS = 128
 
 
-cdef struct Pool:
+cdef struct Arena:
     int count
     void* arrays[MOST_ARRAYS]
 
 
-cdef inline void* take(Pool* pool, Py_ssize_t count, Py_ssize_t size) except NULL:
-    cdef void* array = allocate_lanes(max(count, 1) * size) if pool.count < MOST_ARRAYS else NULL
+cdef inline void* take(Arena* arena, Py_ssize_t count, Py_ssize_t size) except NULL:
+    cdef void* array = allocate_lanes(max(count, 1) * size) if arena.count < MOST_ARRAYS else NULL
     if array == NULL:
         raise MemoryError("not enough memory for a network of this size")
-    pool.arrays[pool.count] = array
-    pool.count += 1
+    arena.arrays[arena.count] = array
+    arena.count += 1
     return array
 
 
-cdef inline void release(Pool* pool) noexcept nogil:
-    while pool.count:
-        pool.count -= 1
-        release_lanes(pool.arrays[pool.count])
+cdef inline void release(Arena* arena) noexcept nogil:
+    while arena.count:
+        arena.count -= 1
+        release_lanes(arena.arrays[arena.count])

@@ -2,17 +2,19 @@
 
 from libc.math cimport INFINITY, fabs
 
+from hsrbilevel._core.common.lanes cimport lane_sum, lesser, magnitude, spread, vec
+from hsrbilevel._core.common.memory cimport Arena
 from hsrbilevel._core.untimed.corridor cimport SHARED_HOLD, TRAIN_QUOTA
 from hsrbilevel._core.untimed.holds cimport (
-    LEAST_FIRMNESS, Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds, sections_fit,
-    toll_income, update_tolls,
+    LEAST_PENALTY_FACTOR, Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds,
+    sections_fit, toll_income, update_tolls,
 )
 from hsrbilevel._core.untimed.impedance cimport demand_tonne_km, price_paths, relative_gap, weighted_total
-from hsrbilevel._core.common.lanes cimport lane_sum, lesser, magnitude, spread, vec
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
-from hsrbilevel._core.common.memory cimport Pool
 from hsrbilevel._core.untimed.network cimport Network, take_vectors
-from hsrbilevel._core.untimed.paths cimport Paths, measure_give, reserve_paths, start_cold, start_warm, sum_into_arcs
+from hsrbilevel._core.untimed.paths cimport (
+    Paths, measure_inverse_slopes, reserve_paths, start_cold, start_warm, sum_into_arcs,
+)
 from hsrbilevel._core.untimed.sweep cimport Sweep, reserve_sweep, sweep
 
 
@@ -26,18 +28,18 @@ cdef struct Exact:
     Py_ssize_t sweeps
     Py_ssize_t run       # sweeps since momentum restarted
     Py_ssize_t age       # sweeps since the tolls changed
-    double tonne_km, energy, least_residual, last_moved, last_overload
+    double tonne_km, beckmann, least_residual, last_moved, last_overload
     double unsettled     # an estimate of the share of tonne-km that is still on the wrong service
     double overload      # see `hold_error`
 
 
-cdef inline int reserve_exact(Exact* state, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
-    reserve_paths(&state.paths, pool, stations, services)
-    reserve_sweep(&state.scratch, pool, stations, services)
-    reserve_holds(&state.holds, pool, stations, services)
-    state.earlier_loaded = take_vectors(pool, stations, services)
-    state.earlier_aboard = take_vectors(pool, stations, services)
-    state.pushed = take_vectors(pool, stations, services)
+cdef inline int reserve_exact(Exact* state, Arena* arena, Py_ssize_t stations, Py_ssize_t services) except -1:
+    reserve_paths(&state.paths, arena, stations, services)
+    reserve_sweep(&state.scratch, arena, stations, services)
+    reserve_holds(&state.holds, arena, stations, services)
+    state.earlier_loaded = take_vectors(arena, stations, services)
+    state.earlier_aboard = take_vectors(arena, stations, services)
+    state.pushed = take_vectors(arena, stations, services)
     return 0
 
 
@@ -57,7 +59,7 @@ cdef inline bint begin(Network* net, Exact* state, const Network* parent, const 
         if not sections_fit(net):
             return False
         release_holds(net, &state.holds)
-    if not measure_give(net, &state.paths, state.scratch.onward_slope, state.scratch.added):
+    if not measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added):
         return False
     if parent != NULL and parent.services:
         start_warm(net, &state.paths, parent, &known.paths)
@@ -66,7 +68,7 @@ cdef inline bint begin(Network* net, Exact* state, const Network* parent, const 
     sum_into_arcs(net, &state.paths)
     state.sweeps = state.age = 0
     state.tonne_km = demand_tonne_km(net)
-    state.energy = state.last_moved = state.last_overload = state.unsettled = INFINITY
+    state.beckmann = state.last_moved = state.last_overload = state.unsettled = INFINITY
     state.overload = 0
     restart(state)
     return True
@@ -88,9 +90,9 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
     """Measure how far the flows moved, and restart the momentum if it carried them too far."""
     cdef Py_ssize_t station, at
     cdef vec zero = spread(0), moved = zero, along = zero, residual = zero, length, step, correction, weighted
-    cdef double energy = weighted_total(net, 0.5), share, left
+    cdef double beckmann = weighted_total(net, 0.5), share, left
     if state.holds.watching:
-        energy += penalty(net, &state.holds)
+        beckmann += penalty(net, &state.holds)
     for station in range(net.stations - 1):
         length = spread(net.corridor.km[station + 1] - net.corridor.km[station])
         for at in range(station * net.blocks, (station + 1) * net.blocks):
@@ -103,11 +105,11 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
             residual += weighted * correction
     left = lane_sum(residual)
     # The last test guards the end, where the Beckmann sum changes by less than its rounding.
-    if energy > state.energy * (1 + 1e-13) or lane_sum(along) < 0 or left > 16 * state.least_residual:
+    if beckmann > state.beckmann * (1 + 1e-13) or lane_sum(along) < 0 or left > 16 * state.least_residual:
         restart(state)
     elif state.sweeps > 1:
         state.run, state.least_residual = state.run + 1, min(state.least_residual, left)
-    state.energy = energy
+    state.beckmann = beckmann
     share = lane_sum(moved) / state.tonne_km if state.tonne_km > 0 else 0
     # A problem that has taken many sweeps is a slow one, and has further to go for each step that it still takes.
     state.unsettled = max(share, state.last_moved) * (1 + 0.25 * state.sweeps)
@@ -116,25 +118,25 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
 
 cdef inline bint review_holds(Network* net, Exact* state) noexcept nogil:
     """Change the tolls once the flows have answered the last change. False if the freight cannot fit."""
-    cdef double firmness = state.holds.firmness
+    cdef double penalty_factor = state.holds.penalty_factor
     cdef bint answered
     state.overload = hold_error(net, &state.holds)
     state.age += 1
     answered = state.last_moved <= 0.05 * state.overload
     if state.age < 3 or not (answered or state.age >= 100):
         return True
-    if state.overload < 1e-12 and firmness <= LEAST_FIRMNESS:
+    if state.overload < 1e-12 and penalty_factor <= LEAST_PENALTY_FACTOR:
         return True
     if state.holds.watching and cannot_fit(net, &state.holds, state.pushed):
         return False
     # Firm charges find the tolls sooner, and slow the sweeps.
     if not answered or state.overload < 1e-10:
-        firmness = max(firmness / 2, LEAST_FIRMNESS)
+        penalty_factor = max(penalty_factor / 2, LEAST_PENALTY_FACTOR)
     elif state.overload > 0.6 * state.last_overload:
-        firmness = min(2 * firmness, 1e6)
-    update_tolls(net, &state.holds, &state.scratch, firmness)
-    measure_give(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
-    state.age, state.last_overload, state.energy = 0, state.overload, INFINITY
+        penalty_factor = min(2 * penalty_factor, 1e6)
+    update_tolls(net, &state.holds, &state.scratch, penalty_factor)
+    measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
+    state.age, state.last_overload, state.beckmann = 0, state.overload, INFINITY
     restart(state)
     return True
 

@@ -4,11 +4,11 @@
 
 from libc.math cimport sqrt
 
-from hsrbilevel._core.untimed.impedance cimport price_paths
 from hsrbilevel._core.common.lanes cimport if_less, lane_sum, spread, vec
+from hsrbilevel._core.common.memory cimport Arena, take
+from hsrbilevel._core.untimed.impedance cimport price_paths
 from hsrbilevel._core.untimed.line_search cimport bisect_step
 from hsrbilevel._core.untimed.loading cimport all_served, choose_services, load_chosen
-from hsrbilevel._core.common.memory cimport Pool, take
 from hsrbilevel._core.untimed.network cimport Network, clear, take_vectors
 
 
@@ -24,13 +24,15 @@ cdef struct FrankWolfe:
     double change         # the left side of Eq. (22)
 
 
-cdef inline int reserve_frank_wolfe(FrankWolfe* state, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
-    state.unloaded = take_vectors(pool, stations, services)
-    state.target_loaded = take_vectors(pool, stations, services)
-    state.target_unloaded = take_vectors(pool, stations, services)
-    state.free_leave = take_vectors(pool, stations, services)
-    state.free_reach = take_vectors(pool, stations, services)
-    state.chosen = <int*>take(pool, stations * stations, sizeof(int))
+cdef inline int reserve_frank_wolfe(
+    FrankWolfe* state, Arena* arena, Py_ssize_t stations, Py_ssize_t services
+) except -1:
+    state.unloaded = take_vectors(arena, stations, services)
+    state.target_loaded = take_vectors(arena, stations, services)
+    state.target_unloaded = take_vectors(arena, stations, services)
+    state.free_leave = take_vectors(arena, stations, services)
+    state.free_reach = take_vectors(arena, stations, services)
+    state.chosen = <int*>take(arena, stations * stations, sizeof(int))
     return 0
 
 

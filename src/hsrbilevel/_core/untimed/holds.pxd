@@ -4,26 +4,26 @@
 # then that charge becomes its toll.
 
 from hsrbilevel._core.common.lanes cimport greater, if_less, lane_max, lane_sum, magnitude, spread, vec
+from hsrbilevel._core.common.memory cimport Arena
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
-from hsrbilevel._core.common.memory cimport Pool
 from hsrbilevel._core.untimed.network cimport BARRED, QUOTA_SLACK, Network, clear, take_vectors
 from hsrbilevel._core.untimed.sweep cimport Sweep
 
 
 cdef enum:
-    LEAST_FIRMNESS = 3
+    LEAST_PENALTY_FACTOR = 3
 
 
 cdef struct Holds:
     vec* toll       # [station][service]
     vec* stiffness  # zero on arcs that are not watched
-    double firmness  # stiffness, in multiples of the arc's own slope
+    double penalty_factor  # stiffness, in multiples of the arc's own slope
     bint watching
 
 
-cdef inline int reserve_holds(Holds* holds, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
-    holds.toll = take_vectors(pool, stations, services)
-    holds.stiffness = take_vectors(pool, stations, services)
+cdef inline int reserve_holds(Holds* holds, Arena* arena, Py_ssize_t stations, Py_ssize_t services) except -1:
+    holds.toll = take_vectors(arena, stations, services)
+    holds.stiffness = take_vectors(arena, stations, services)
     return 0
 
 
@@ -53,7 +53,7 @@ cdef inline bint sections_fit(const Network* net) noexcept nogil:
 cdef inline void release_holds(const Network* net, Holds* holds) noexcept nogil:
     clear(net, holds.toll)
     clear(net, holds.stiffness)
-    holds.firmness, holds.watching = LEAST_FIRMNESS, False
+    holds.penalty_factor, holds.watching = LEAST_PENALTY_FACTOR, False
 
 
 cdef inline double hold_error(const Network* net, const Holds* holds) noexcept nogil:
@@ -94,7 +94,7 @@ cdef inline double penalty(const Network* net, const Holds* holds) noexcept nogi
     return lane_sum(total) / 2
 
 
-cdef inline void update_tolls(const Network* net, Holds* holds, Sweep* scratch, double firmness) noexcept nogil:
+cdef inline void update_tolls(const Network* net, Holds* holds, Sweep* scratch, double penalty_factor) noexcept nogil:
     """Make each charge the toll, and watch the arcs that charge or are over their hold."""
     cdef Py_ssize_t block, station, at
     cdef vec zero = spread(0), over, stiffness, watched
@@ -103,11 +103,11 @@ cdef inline void update_tolls(const Network* net, Holds* holds, Sweep* scratch, 
             at = station * net.blocks + block
             over = net.aboard[at] - net.space[block]
             holds.toll[at] = greater(holds.toll[at] + holds.stiffness[at] * over, zero)
-            stiffness = spread(firmness) * net.travel_slope[at]
+            stiffness = spread(penalty_factor) * net.travel_slope[at]
             watched = if_less(zero, holds.toll[at] + greater(over + spread(0.02) * net.space[block], zero), stiffness)
             holds.stiffness[at] = watched
             scratch.onward_slope[at] = net.stop_slope[at] + net.travel_slope[at] + watched
-    holds.firmness, holds.watching = firmness, True
+    holds.penalty_factor, holds.watching = penalty_factor, True
 
 
 cdef inline double toll_income(const Network* net, const vec* toll) noexcept nogil:

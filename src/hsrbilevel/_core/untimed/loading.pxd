@@ -1,6 +1,8 @@
 # All-or-nothing loading: each pair's freight on its cheapest path.
 
-from hsrbilevel._core.common.lanes cimport LANES, first_tags, lane_min, lesser, next_tags, spread, tagged, tags_of_least, vec
+from hsrbilevel._core.common.lanes cimport (
+    LANES, first_tags, lane_min, lesser, next_tags, spread, tagged, tags_of_least, vec,
+)
 from hsrbilevel._core.untimed.network cimport BARRED, Network
 
 

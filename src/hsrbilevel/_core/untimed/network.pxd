@@ -7,10 +7,10 @@
 
 from libc.string cimport memset
 
-from hsrbilevel._core.untimed.corridor cimport Corridor
 from hsrbilevel._core.common.lanes cimport LANES, TAG_MASK, spread, vec
-from hsrbilevel._core.common.memory cimport Pool, take
+from hsrbilevel._core.common.memory cimport Arena, take
 from hsrbilevel._core.common.stops cimport MOST_STATIONS, Stops, list_stops
+from hsrbilevel._core.untimed.corridor cimport Corridor
 
 
 cdef extern from *:
@@ -53,29 +53,29 @@ cdef inline Py_ssize_t blocks_for(Py_ssize_t services) noexcept nogil:
     return max((services + LANES - 1) // LANES, 1)
 
 
-cdef inline vec* take_vectors(Pool* pool, Py_ssize_t rows, Py_ssize_t services) except NULL:
-    return <vec*>take(pool, rows * blocks_for(services), sizeof(vec))
+cdef inline vec* take_vectors(Arena* arena, Py_ssize_t rows, Py_ssize_t services) except NULL:
+    return <vec*>take(arena, rows * blocks_for(services), sizeof(vec))
 
 
-cdef inline int reserve_network(Network* net, Pool* pool, const Corridor* corridor, Py_ssize_t services) except -1:
+cdef inline int reserve_network(Network* net, Arena* arena, const Corridor* corridor, Py_ssize_t services) except -1:
     cdef Py_ssize_t stations = corridor.stations
     if not 0 <= services <= TAG_MASK - LANES:
         raise ValueError("too many open services")
     net.corridor, net.demand, net.stations, net.services = corridor, corridor.demand, stations, 0
-    net.service = <Service*>take(pool, services, sizeof(Service))
-    net.space = take_vectors(pool, 1, services)
-    net.tonne_km = take_vectors(pool, 1, services)
-    net.barred = take_vectors(pool, stations, services)
-    net.depart_free = take_vectors(pool, stations, services)
-    net.depart_slope = take_vectors(pool, stations, services)
-    net.stop_free = take_vectors(pool, stations, services)
-    net.stop_slope = take_vectors(pool, stations, services)
-    net.travel_free = take_vectors(pool, stations, services)
-    net.travel_slope = take_vectors(pool, stations, services)
-    net.loaded = take_vectors(pool, stations, services)
-    net.aboard = take_vectors(pool, stations, services)
-    net.leave = take_vectors(pool, stations, services)
-    net.reach = take_vectors(pool, stations, services)
+    net.service = <Service*>take(arena, services, sizeof(Service))
+    net.space = take_vectors(arena, 1, services)
+    net.tonne_km = take_vectors(arena, 1, services)
+    net.barred = take_vectors(arena, stations, services)
+    net.depart_free = take_vectors(arena, stations, services)
+    net.depart_slope = take_vectors(arena, stations, services)
+    net.stop_free = take_vectors(arena, stations, services)
+    net.stop_slope = take_vectors(arena, stations, services)
+    net.travel_free = take_vectors(arena, stations, services)
+    net.travel_slope = take_vectors(arena, stations, services)
+    net.loaded = take_vectors(arena, stations, services)
+    net.aboard = take_vectors(arena, stations, services)
+    net.leave = take_vectors(arena, stations, services)
+    net.reach = take_vectors(arena, stations, services)
     return 0
 
 

@@ -5,17 +5,17 @@
 
 from libc.math cimport fabs
 
-from hsrbilevel._core.untimed.corridor cimport TRAIN_QUOTA
 from hsrbilevel._core.common.lanes cimport LANES, if_less, lane_sum, spread, vec
-from hsrbilevel._core.common.memory cimport Pool, take
-from hsrbilevel._core.untimed.network cimport BARRED, QUOTA_SLACK, Network, clear, take_vectors
+from hsrbilevel._core.common.memory cimport Arena, take
 from hsrbilevel._core.common.stops cimport differing, stop_count
+from hsrbilevel._core.untimed.corridor cimport TRAIN_QUOTA
+from hsrbilevel._core.untimed.network cimport BARRED, QUOTA_SLACK, Network, clear, take_vectors
 
 
 cdef struct Paths:
     vec* flow      # F
     vec* earlier   # F a sweep ago
-    vec* give      # tonnes per unit of impedance; zero where the service does not serve the pair
+    vec* inverse_slope      # tonnes per unit of impedance; zero where the service does not serve the pair
     double* level  # [pair]: the impedance of the paths in use
     double* quota  # [pair]: the share of a service's space that the pair may take, under train-quota
     int* source    # [service]: scratch of a warm start
@@ -26,20 +26,22 @@ cdef inline Py_ssize_t pair_count(Py_ssize_t stations) noexcept nogil:
     return stations * (stations - 1) // 2
 
 
-cdef inline int reserve_paths(Paths* paths, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
+cdef inline int reserve_paths(Paths* paths, Arena* arena, Py_ssize_t stations, Py_ssize_t services) except -1:
     cdef Py_ssize_t pairs = pair_count(stations)
-    paths.flow = take_vectors(pool, pairs, services)
-    paths.earlier = take_vectors(pool, pairs, services)
-    paths.give = take_vectors(pool, pairs, services)
-    paths.level = <double*>take(pool, pairs, sizeof(double))
-    paths.quota = <double*>take(pool, pairs, sizeof(double))
-    paths.source = <int*>take(pool, services, sizeof(int))
-    paths.scale = <double*>take(pool, services, sizeof(double))
+    paths.flow = take_vectors(arena, pairs, services)
+    paths.earlier = take_vectors(arena, pairs, services)
+    paths.inverse_slope = take_vectors(arena, pairs, services)
+    paths.level = <double*>take(arena, pairs, sizeof(double))
+    paths.quota = <double*>take(arena, pairs, sizeof(double))
+    paths.source = <int*>take(arena, services, sizeof(int))
+    paths.scale = <double*>take(arena, services, sizeof(double))
     return 0
 
 
-cdef inline bint measure_give(Network* net, Paths* paths, const vec* onward_slope, vec* so_far) noexcept nogil:
-    """Set `give` and `quota`. False if a pair has no path, or more freight than its quotas take."""
+cdef inline bint measure_inverse_slopes(
+    Network* net, Paths* paths, const vec* onward_slope, vec* so_far
+) noexcept nogil:
+    """Set `inverse_slope` and `quota`. False if a pair has no path, or more freight than its quotas take."""
     cdef Py_ssize_t origin, destination, block, at, row, pair, blocks = net.blocks, first = 0
     cdef vec space, zero = spread(0), one = spread(1), open_path = spread(BARRED / 2), barred
     cdef double tonnes, quota, offered
@@ -56,7 +58,7 @@ cdef inline bint measure_give(Network* net, Paths* paths, const vec* onward_slop
             for block in range(blocks):
                 at, row = destination * blocks + block, pair * blocks + block
                 barred = net.barred[origin * blocks + block] + net.barred[at]
-                paths.give[row] = if_less(barred, open_path, one / (so_far[block] + barred))
+                paths.inverse_slope[row] = if_less(barred, open_path, one / (so_far[block] + barred))
                 space += if_less(barred, open_path, net.space[block])
                 so_far[block] += onward_slope[at]
             paths.quota[pair] = 0
@@ -83,10 +85,10 @@ cdef inline void start_cold(const Network* net, Paths* paths) noexcept nogil:
             tonnes = net.demand[origin * net.stations + destination]
             total = spread(0)
             for row in range(pair * blocks, (pair + 1) * blocks):
-                total += paths.give[row]
+                total += paths.inverse_slope[row]
             share = spread(tonnes / lane_sum(total) if tonnes > 0 else 0)
             for row in range(pair * blocks, (pair + 1) * blocks):
-                paths.earlier[row] = paths.flow[row] = share * paths.give[row]
+                paths.earlier[row] = paths.flow[row] = share * paths.inverse_slope[row]
             paths.level[pair] = 0
             pair += 1
 
@@ -115,7 +117,7 @@ cdef inline void start_warm(const Network* net, Paths* paths, const Network* par
             flow[service] = known_flow[paths.source[service]] * paths.scale[service]
         paths.level[pair] = known.level[pair]
     for row in range(pair_count(net.stations) * net.blocks):
-        paths.earlier[row] = paths.flow[row] = if_less(spread(0), paths.give[row], paths.flow[row])
+        paths.earlier[row] = paths.flow[row] = if_less(spread(0), paths.inverse_slope[row], paths.flow[row])
 
 
 cdef inline void sum_into_arcs(Network* net, const Paths* paths) noexcept nogil:

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from hsrbilevel._core.untimed.corridor cimport Corridor
 from hsrbilevel._core.common.lanes cimport spread, vec
+from hsrbilevel._core.untimed.corridor cimport Corridor
 from hsrbilevel._core.untimed.network cimport Network, Service
 
 

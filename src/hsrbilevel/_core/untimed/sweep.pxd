@@ -5,9 +5,9 @@
 
 from libc.math cimport fabs
 
-from hsrbilevel._core.untimed.corridor cimport TRAIN_QUOTA
 from hsrbilevel._core.common.lanes cimport greater, if_less, lane_sum, lesser, spread, vec
-from hsrbilevel._core.common.memory cimport Pool
+from hsrbilevel._core.common.memory cimport Arena
+from hsrbilevel._core.untimed.corridor cimport TRAIN_QUOTA
 from hsrbilevel._core.untimed.network cimport Network, take_vectors
 from hsrbilevel._core.untimed.paths cimport Paths
 from hsrbilevel._core.untimed.water_filling cimport DEMAND_TOLERANCE, Split, fill
@@ -22,12 +22,12 @@ cdef struct Sweep:
     vec* wish   # [service]
 
 
-cdef inline int reserve_sweep(Sweep* scratch, Pool* pool, Py_ssize_t stations, Py_ssize_t services) except -1:
-    scratch.onward_free = take_vectors(pool, stations, services)
-    scratch.onward_slope = take_vectors(pool, stations, services)
-    scratch.cost = take_vectors(pool, stations, services)
-    scratch.added = take_vectors(pool, 1, services)
-    scratch.wish = take_vectors(pool, 1, services)
+cdef inline int reserve_sweep(Sweep* scratch, Arena* arena, Py_ssize_t stations, Py_ssize_t services) except -1:
+    scratch.onward_free = take_vectors(arena, stations, services)
+    scratch.onward_slope = take_vectors(arena, stations, services)
+    scratch.cost = take_vectors(arena, stations, services)
+    scratch.added = take_vectors(arena, 1, services)
+    scratch.wish = take_vectors(arena, 1, services)
     return 0
 
 
@@ -55,7 +55,7 @@ cdef inline double take_split(const Split* split, double rise, vec* flow, vec* a
     cdef Py_ssize_t block
     cdef vec zero = spread(0), step = spread(rise), quota = spread(split.quota), total = zero, tonnes
     for block in range(split.blocks):
-        tonnes = greater(split.wish[block] + step * split.give[block], zero)
+        tonnes = greater(split.wish[block] + step * split.inverse_slope[block], zero)
         if split.space != NULL:
             tonnes = lesser(tonnes, quota * split.space[block])
         added[block] += tonnes - flow[block]
@@ -68,7 +68,7 @@ cdef inline void sweep_origin(
     Network* net, Paths* paths, Sweep* scratch, Py_ssize_t origin, Py_ssize_t pair, double momentum, const vec* space
 ) noexcept nogil:
     cdef Py_ssize_t destination, block, blocks = net.blocks
-    cdef vec zero = spread(0), push = spread(momentum), level, start, give, wish, taken, slope
+    cdef vec zero = spread(0), push = spread(momentum), level, start, inverse_slope, wish, taken, slope
     cdef vec* added = scratch.added
     cdef vec* flow
     cdef vec* aboard
@@ -78,7 +78,7 @@ cdef inline void sweep_origin(
     cdef Split split
     split.blocks, split.wish, split.space = blocks, scratch.wish, space
     for destination in range(net.stations - 1, origin, -1):
-        split.give, split.quota = paths.give + pair * blocks, paths.quota[pair]
+        split.inverse_slope, split.quota = paths.inverse_slope + pair * blocks, paths.quota[pair]
         split.tonnes = net.demand[origin * net.stations + destination]
         present, flow = paths.flow + pair * blocks, paths.earlier + pair * blocks
         cost, aboard = scratch.cost + destination * blocks, net.aboard + destination * blocks
@@ -88,14 +88,14 @@ cdef inline void sweep_origin(
             aboard[block] += added[block]
             start = present[block] + push * (present[block] - flow[block])
             flow[block] = start
-            give = split.give[block]
-            wish = if_less(zero, give, start + (level - cost[block]) * give - added[block])
+            inverse_slope = split.inverse_slope[block]
+            wish = if_less(zero, inverse_slope, start + (level - cost[block]) * inverse_slope - added[block])
             split.wish[block] = wish
             if space != NULL:
-                give = if_less(wish, spread(split.quota) * space[block], give)
+                inverse_slope = if_less(wish, spread(split.quota) * space[block], inverse_slope)
                 wish = lesser(wish, spread(split.quota) * space[block])
             taken += greater(wish, zero)
-            slope += if_less(zero, wish, give)
+            slope += if_less(zero, wish, inverse_slope)
         rate = lane_sum(slope)
         rise = (split.tonnes - lane_sum(taken)) / rate if rate > 0 else 0
         # Most often the same paths stay in use, and this one Newton step is exact.

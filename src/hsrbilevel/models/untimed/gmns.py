@@ -21,12 +21,12 @@ from hsrbilevel.common.frozen import Ints
 from hsrbilevel.common.phrases import listed
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import offered_space
 from hsrbilevel.data.labels import pair_name
 from hsrbilevel.data.plan import Plan, listing_patterns_of, plan_on
 from hsrbilevel.data.settings import FORMULATIONS
 from hsrbilevel.models.untimed.assignment.equilibrium import EXACT
 from hsrbilevel.models.untimed.assignment.loads import assign
+from hsrbilevel.models.untimed.needs import offered_space
 from hsrbilevel.results.folders import FileSet
 from hsrbilevel.tables.writing import csv_cell, write_text
 

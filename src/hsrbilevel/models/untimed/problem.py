@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hsrbilevel.common.frozen import Bools, Floats, Ints
-from hsrbilevel.common.limits import MAX_TRAINS
+from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import needed_space, offered_space, stops_made
+from hsrbilevel.data.constraints import breaches, most_trains
 from hsrbilevel.data.plan import Plan, listing_patterns_of
 from hsrbilevel.models.untimed.assignment.corridor import corridor_of, first_alike
 from hsrbilevel.models.untimed.assignment.equilibrium import Method, value_plans
 from hsrbilevel.models.untimed.assignment.hold_fit import least_overload
+from hsrbilevel.models.untimed.needs import needed_space, offered_space
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Problem:
     @cached_property
     def most_trains(self) -> Ints:
         """Periods × patterns: the most that a service can run, within its period."""
-        return np.minimum(self.case.max_trains, self.case.period_limit[:, None])
+        return most_trains(self.case)
 
     @cached_property
     def top_tariff(self) -> float:
@@ -71,23 +71,12 @@ class Problem:
     def listing_patterns_of(self, plan: Plan) -> "Problem":
         return Problem(listing_patterns_of(self.case, plan), self.capacity, self.demands)
 
-    def keeps_limits(self, plans: Ints) -> Bools:
-        """For each of a stack of plans: Eq. (11), Eq. (13) and the services' terms."""
-        case = self.case
-        kept: Bools = (
-            (plans.sum(axis=2) <= case.period_limit).all(axis=1)
-            & (stops_made(case, plans) <= case.stations.max_stops).all(axis=1)
-            & ((plans >= case.min_trains) & (plans <= case.max_trains)).all(axis=(1, 2))
-            & (plans.sum(axis=(1, 2)) <= MAX_TRAINS)
-        )
-        return kept
-
     def meets_needs(self, trains: Ints) -> bool:
         """Every constraint but `hold`."""
         offered = offered_space(self.case, trains.sum(axis=0))
-        return bool(self.keeps_limits(trains[None])[0] and (offered >= self.needed).all())
+        return bool(breaches(self.case, trains).none and (offered >= self.needed).all())
 
-    def admits(self, plan: Plan, workers: Workers) -> bool:
+    def is_feasible(self, plan: Plan, workers: Workers) -> bool:
         """Whether the plan is proven feasible."""
         listed = self.listing_patterns_of(plan)
         if not listed.meets_needs(plan.trains):

@@ -21,6 +21,7 @@ class Method(NamedTuple):
 PAPER = Method(True, 1e-4, 1, 10_000)
 FAST = Method(False, 1e-6, 1, 100_000)
 EXACT = Method(False, 1e-9, 1e-10, 100_000)
+HURRIED = Method(False, 1e-8, 1, 100_000)
 
 # Plans differ in cost, so each thread takes several shares. They get smaller, so that the threads end together.
 SHARES_PER_THREAD = 5

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsrbilevel.common.frozen import Floats, Ints
-from hsrbilevel.common.linear import Programme
+from hsrbilevel.common.linear import LinearModel
 from hsrbilevel.common.phrases import amount, listed
 from hsrbilevel.common.remarks import Violation
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import SLACK, crossing_tonnes, offered_space, sections_run
 from hsrbilevel.data.labels import pair_name
+from hsrbilevel.data.sections import crossing_tonnes, sections_run
+from hsrbilevel.models.untimed.needs import SLACK, offered_space
 
 
 @dataclass(frozen=True)
@@ -36,20 +37,20 @@ def least_overload(case: Case, by_pattern: Ints, demand: Floats, workers: Worker
         return Shortage(overload, price)
     # Tonnes are counted in hundredths of the smallest space, which puts the solver's tolerance well below SLACK.
     unit = space.min() / 100
-    programme = Programme()
+    programme = LinearModel()
     pattern, pair = np.nonzero(stops[:, origins] & stops[:, destinations])
     flow = programme.add_columns(np.zeros(len(pair)))
     within = programme.add_columns(np.zeros(stops[:, 1:].shape), space[:, None] / unit)
     beyond = programme.add_columns(np.ones(within.shape))
     tonnes = demand[origins, destinations] / unit
     carried = programme.add_rows(tonnes, tonnes)
-    programme.put(carried[pair], flow)
+    programme.set_coefficients(carried[pair], flow)
     balance = programme.add_rows(np.zeros(stops.shape), 0)
-    programme.put(balance[pattern, origins[pair]], flow)
-    programme.put(balance[pattern, destinations[pair]], flow, -1)
+    programme.set_coefficients(balance[pattern, origins[pair]], flow)
+    programme.set_coefficients(balance[pattern, destinations[pair]], flow, -1)
     for aboard in (within, beyond):
-        programme.put(balance[:, :-1], aboard, -1)
-        programme.put(balance[:, 1:], aboard)
+        programme.set_coefficients(balance[:, :-1], aboard, -1)
+        programme.set_coefficients(balance[:, 1:], aboard)
     solution = programme.solve(workers, primal_feasibility_tolerance=1e-8)
     if solution.values is None or not np.isfinite(solution.bound):
         return None

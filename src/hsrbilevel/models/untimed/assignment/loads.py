@@ -10,7 +10,7 @@ from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.table import Table
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import sections_run
+from hsrbilevel.data.sections import sections_run
 from hsrbilevel.models.untimed.assignment.corridor import corridor_of
 from hsrbilevel.models.untimed.assignment.equilibrium import Method
 from hsrbilevel.results.result import Equilibrium

@@ -9,9 +9,10 @@ from hsrbilevel.common.limits import MAX_TRAINS
 from hsrbilevel.common.phrases import amount, counted, listed
 from hsrbilevel.common.remarks import Violation
 from hsrbilevel.common.workers import Workers
-from hsrbilevel.data.constraints import SLACK, crossing_tonnes
 from hsrbilevel.data.labels import pair_name
-from hsrbilevel.models.untimed.mip.plan_mip import Master, Requirement
+from hsrbilevel.data.sections import crossing_tonnes
+from hsrbilevel.models.untimed.mip.plan_mip import PlanMip, Requirement
+from hsrbilevel.models.untimed.needs import SLACK
 
 NODES = 2_000
 
@@ -20,12 +21,12 @@ CONSTRAINT_OF |= {"fewest": "service", "most": "service"}
 PLAINEST_FIRST = ("demand", "section", "boarding", "alighting", "station", "period", "fewest", "most", "size", "fit")
 
 
-def conflict(master: Master, workers: Workers, scenarios: Sequence[str] = ()) -> list[Violation]:
+def conflict(mip: PlanMip, workers: Workers, scenarios: Sequence[str] = ()) -> list[Violation]:
     """Constraints that no plan meets together, of which none can be spared. Empty if the run is stopped first.
 
     This is Junker's QuickXplain (AAAI 2004), which prefers the constraints that come first.
     """
-    programme, requirements = master.programme, master.requirements()
+    programme, requirements = mip.programme, mip.requirements()
     every_row = np.concatenate([each.rows for each in requirements])
 
     def clash(kept: list[Requirement]) -> bool:
@@ -48,45 +49,45 @@ def conflict(master: Master, workers: Workers, scenarios: Sequence[str] = ()) ->
         return PLAINEST_FIRST.index(each.kind), -programme.lower[each.rows[0]], programme.upper[each.rows[0]]
 
     found = needed([], sorted(requirements, key=preference), False)
-    described = (Violation(CONSTRAINT_OF.get(each.kind, "hold"), _describe(master, each, scenarios)) for each in found)
+    described = (Violation(CONSTRAINT_OF.get(each.kind, "hold"), _describe(mip, each, scenarios)) for each in found)
     return [] if workers.stopped else list(dict.fromkeys(described))
 
 
-def is_closed(master: Master, group: int) -> bool:
-    return not master.problem.case.periods.open[master.groups[group]].any()
+def is_closed(mip: PlanMip, group: int) -> bool:
+    return not mip.problem.case.periods.open[mip.groups[group]].any()
 
 
-def periods_named(master: Master, group: int) -> str:
+def periods_named(mip: PlanMip, group: int) -> str:
     """Such as `periods 1 to 16`. Closed ones are named only where there are no others."""
-    periods, members = master.problem.case.periods, np.sort(master.groups[group])
-    members = members if is_closed(master, group) else members[periods.open[members]]
+    periods, members = mip.problem.case.periods, np.sort(mip.groups[group])
+    members = members if is_closed(mip, group) else members[periods.open[members]]
     names = [periods.ids[period] for period in members]
     if len(names) > 2 and (np.diff(members) == 1).all():
         return f"periods {names[0]} to {names[-1]}"
     return f"period{'s' * (len(names) > 1)} {listed(names)}"
 
 
-def _describe(master: Master, requirement: Requirement, scenarios: Sequence[str]) -> str:
-    case, (kind, key, rows) = master.problem.case, requirement
-    lower, upper = master.programme.lower[rows[0]], master.programme.upper[rows[0]]
+def _describe(mip: PlanMip, requirement: Requirement, scenarios: Sequence[str]) -> str:
+    case, (kind, key, rows) = mip.problem.case, requirement
+    lower, upper = mip.programme.lower[rows[0]], mip.programme.upper[rows[0]]
     if kind == "station":
         return f"{case.stations.names[key[0]]} allows {counted(upper, 'stop')}."
-    if kind == "period" and is_closed(master, key[0]):
-        return f"The case closes {periods_named(master, key[0])}."
+    if kind == "period" and is_closed(mip, key[0]):
+        return f"The case closes {periods_named(mip, key[0])}."
     if kind == "period":
-        return f"There is room for {counted(upper, 'train')} in {periods_named(master, key[0])}."
+        return f"There is room for {counted(upper, 'train')} in {periods_named(mip, key[0])}."
     if kind in ("fewest", "most"):
         terms = f"must run {counted(lower, 'train')}" if kind == "fewest" else f"may run {counted(upper, 'train')}"
-        return f"Pattern {case.patterns.ids[key[1]]} {terms} in {periods_named(master, key[0])}."
+        return f"Pattern {case.patterns.ids[key[1]]} {terms} in {periods_named(mip, key[0])}."
     if kind == "size":
         return f"A plan has at most {MAX_TRAINS:,} trains."
     if kind == "fit":
         return "The freight must fit into the holds of the trains that stop for it."
-    return _describe_freight(master, requirement, scenarios)
+    return _describe_freight(mip, requirement, scenarios)
 
 
-def _describe_freight(master: Master, requirement: Requirement, scenarios: Sequence[str]) -> str:
-    problem, (kind, key, _) = master.problem, requirement
+def _describe_freight(mip: PlanMip, requirement: Requirement, scenarios: Sequence[str]) -> str:
+    problem, (kind, key, _) = mip.problem, requirement
     case, demands = problem.case, problem.demands
     if kind == "demand":
         by_scenario = demands[:, key[0], key[1]]

@@ -7,11 +7,11 @@ import numpy as np
 from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.phrases import amount, counted, listed
 from hsrbilevel.common.remarks import Remark
-from hsrbilevel.common.table import Table
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.constraints import SLACK, crossing_tonnes, needed_space, offered_space, stops_made
 from hsrbilevel.data.labels import pair_name, service_name
+from hsrbilevel.data.sections import crossing_tonnes
 from hsrbilevel.models.untimed.assignment.loads import Loads
+from hsrbilevel.models.untimed.needs import SLACK, needed_space, offered_space
 
 OVERLOAD_TOLERANCE = 1e-6
 
@@ -74,19 +74,7 @@ def what_forces_trains(case: Case, trains: Ints, capacity: str, demands: Floats,
         yield Remark("trains", f"The plan runs {running - fewest} more than the proven least of {fewest}.")
 
 
-def tight_limits(case: Case, trains: Ints, capacity: str, demand: Floats) -> Iterator[Remark]:
-    full = np.flatnonzero((trains.sum(axis=1) == case.period_limit) & (case.period_limit > 0))
-    if len(full):
-        ids = listed([case.periods.ids[period] for period in full], 18)
-        yield Remark("tight", f"Period {ids} is full." if len(full) == 1 else f"Periods {ids} are full.")
-    made = stops_made(case, trains)
-    full = np.flatnonzero((made == case.stations.max_stops) & (made > 0))
-    if len(full):
-        names = [f"{case.stations.names[station]} ({made[station]})" for station in full]
-        yield Remark("tight", f"Stations that allow no more stops: {listed(names)}.")
-    for limit, words in ((case.min_trains, "fewest"), (case.max_trains, "most")):
-        for period, pattern in np.argwhere((trains == limit) & (limit > 0)):
-            yield Remark("tight", f"{service_name(case, period, pattern)} runs the {words} trains that it may.")
+def tight_quotas(case: Case, trains: Ints, capacity: str, demand: Floats) -> Iterator[Remark]:
     if capacity != "shared-hold" and trains.any():
         by_pattern = trains.sum(axis=0)
         spare = offered_space(case, by_pattern) - needed_space(case, capacity, demand)
@@ -101,19 +89,6 @@ def full_holds(loads: Loads) -> Iterator[Remark]:
     if full.any():
         names = [pair_name(loads.case, section, section + 1) for section in np.flatnonzero(full)]
         yield Remark("tight", f"Sections on which a train is full: {listed(names)}.")
-
-
-def spread_of(case: Case, scenarios: Table) -> Iterator[Remark]:
-    """What a robust plan earns at worst, and what it gives up."""
-    worst, given_up = scenarios["profit"].argmin(), scenarios["given_up"]
-    earned = f"{scenarios['profit'][worst]:,.2f} {case.currency}"
-    yield Remark("worst-case", f"The worst case is scenario {scenarios['scenario'][worst]}, with {earned}.")
-    if not np.isnan(given_up).any():
-        yield Remark(
-            "given-up",
-            f"Against a plan for each scenario alone, it gives up {given_up.mean():,.2f} {case.currency} on average, "
-            f"and most in scenario {scenarios['scenario'][given_up.argmax()]}: {given_up.max():,.2f}.",
-        )
 
 
 def break_even(case: Case, revenue: float, cost: float) -> Iterator[Remark]:

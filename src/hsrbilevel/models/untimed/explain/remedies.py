@@ -13,7 +13,7 @@ from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.labels import pair_name
 from hsrbilevel.models.untimed.explain.conflict import is_closed, periods_named
 from hsrbilevel.models.untimed.mip.cheapest import CUT_ROUNDS, any_solution, cut_off
-from hsrbilevel.models.untimed.mip.plan_mip import Master, Requirement
+from hsrbilevel.models.untimed.mip.plan_mip import PlanMip, Requirement
 from hsrbilevel.models.untimed.problem import Problem
 
 MOST_SHOWN = 25
@@ -24,56 +24,56 @@ def remedies(problem: Problem, workers: Workers) -> Iterator[Remark]:
     case = problem.case
     # A service's limit that its period's hides would show again once that is raised, so such periods stay apart.
     has_limits = ((case.max_trains > 0) & (case.max_trains < MAX_TRAINS)).any(axis=1)
-    master = Master(problem, [case.periods.open, np.where(has_limits, np.arange(len(case.periods)), -1)])
-    limits = [each for each in master.requirements() if each.kind in ("period", "station", "fewest", "most")]
+    mip = PlanMip(problem, [case.periods.open, np.where(has_limits, np.arange(len(case.periods)), -1)])
+    limits = [each for each in mip.requirements() if each.kind in ("period", "station", "fewest", "most")]
     # Other things being equal, closed periods stay closed.
-    weights = 1 + 1e-4 * np.array([each.kind == "period" and is_closed(master, each.key[0]) for each in limits])
-    changes, is_least, is_enough = _least_change(master, workers, limits, weights, whole=True)
+    weights = 1 + 1e-4 * np.array([each.kind == "period" and is_closed(mip, each.key[0]) for each in limits])
+    changes, is_least, is_enough = _least_change(mip, workers, limits, weights, integer=True)
     if changes:
         opening = "The least change to the limits" if is_least else "A small change to the limits"
         opening = opening if is_enough else "The limits must change by at least this much"
-        steps = [_loosen(master, requirement, round(by)) for requirement, by in changes]
+        steps = [_loosen(mip, requirement, round(by)) for requirement, by in changes]
         yield Remark("remedy", f"{opening}: {listed(steps, MOST_SHOWN)}.")
     if problem.shares_holds or problem.case.quota_pct is None:
         return
-    pairs = [each for each in master.requirements() if each.kind == "demand"]
+    pairs = [each for each in mip.requirements() if each.kind == "demand"]
     quota_t = problem.case.quota_pct / 100 * problem.case.hold_t.max()
     weights = np.array([quota_t[each.key] + 1e-6 for each in pairs])
-    if changes := _least_change(master, workers, pairs, weights, whole=False)[0]:
-        steps = [_lighten(master, requirement, by, quota_t[requirement.key]) for requirement, by in changes]
+    if changes := _least_change(mip, workers, pairs, weights, integer=False)[0]:
+        steps = [_lighten(mip, requirement, by, quota_t[requirement.key]) for requirement, by in changes]
         yield Remark("remedy", f"With the limits as they are: {listed(steps, MOST_SHOWN)}.")
 
 
 def _least_change(
-    master: Master, workers: Workers, requirements: list[Requirement], weights: Floats, *, whole: bool
+    mip: PlanMip, workers: Workers, requirements: list[Requirement], weights: Floats, *, integer: bool
 ) -> tuple[list[tuple[Requirement, float]], bool, bool]:
     """By how much each requirement gives way; whether that is proven least; and whether it is proven enough."""
-    problem = master.problem
+    problem = mip.problem
     for _ in range(4 * CUT_ROUNDS):
-        programme = copy(master.programme)
+        programme = copy(mip.programme)
         programme.cost = np.zeros_like(programme.cost)
-        give = programme.add_columns(weights, whole=whole)
+        give = programme.add_columns(weights, integer=integer)
         for requirement, column in zip(requirements, give, strict=True):
-            programme.put(requirement.rows, column, 1 if requirement.kind in ("demand", "fewest") else -1)
+            programme.set_coefficients(requirement.rows, column, 1 if requirement.kind in ("demand", "fewest") else -1)
         solution = any_solution(programme, workers)
         if solution.values is None:
             return [], False, False
         given = solution.values[give]
-        fleet = np.rint(solution.values[master.trains].sum(axis=0)).astype(np.int64)
-        is_enough = not problem.shares_holds or not (problem.case.makes_patterns or cut_off(master, fleet, workers))
+        fleet = np.rint(solution.values[mip.trains].sum(axis=0)).astype(np.int64)
+        is_enough = not problem.shares_holds or not (problem.case.makes_patterns or cut_off(mip, fleet, workers))
         if is_enough or problem.case.makes_patterns:
             break
     changes = [(each, by) for each, by in zip(requirements, given.tolist(), strict=True) if by > 1e-7]
     return changes, bool((weights * given).sum() < solution.bound + 0.9), is_enough
 
 
-def _loosen(master: Master, requirement: Requirement, by: int) -> str:
-    case, (kind, key, rows) = master.problem.case, requirement
-    lower, upper = master.programme.lower[rows[0]], master.programme.upper[rows[0]]
+def _loosen(mip: PlanMip, requirement: Requirement, by: int) -> str:
+    case, (kind, key, rows) = mip.problem.case, requirement
+    lower, upper = mip.programme.lower[rows[0]], mip.programme.upper[rows[0]]
     if kind == "station":
         return f"allow {counted(upper + by, 'stop')} at {case.stations.names[key[0]]} (now {upper:.0f})"
-    periods = periods_named(master, key[0])
-    if kind == "period" and is_closed(master, key[0]):
+    periods = periods_named(mip, key[0])
+    if kind == "period" and is_closed(mip, key[0]):
         return f"open {periods} for {counted(by, 'train')}"
     if kind == "period":
         return f"allow {counted(upper + by, 'train')} in {periods} (now {upper:.0f})"
@@ -83,9 +83,9 @@ def _loosen(master: Master, requirement: Requirement, by: int) -> str:
     )
 
 
-def _lighten(master: Master, requirement: Requirement, by: float, quota_t: float) -> str:
-    problem, pair = master.problem, requirement.key
-    trains = round(master.programme.lower[requirement.rows[0]] - by, 9)
+def _lighten(mip: PlanMip, requirement: Requirement, by: float, quota_t: float) -> str:
+    problem, pair = mip.problem, requirement.key
+    trains = round(mip.programme.lower[requirement.rows[0]] - by, 9)
     tonnes = problem.demands.max(axis=0)[pair]
     # Both figures are rounded to the safe side, so that they can be typed in as they stand.
     lowered = f"lower {pair_name(problem.case, *pair)} to {amount(np.floor(trains * quota_t * 100 + 1e-9) / 100)} t"

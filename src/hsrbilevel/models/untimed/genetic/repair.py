@@ -4,6 +4,7 @@ import numpy as np
 
 from hsrbilevel.common.frozen import Bools, Floats, Ints
 from hsrbilevel.common.workers import Workers
+from hsrbilevel.data.constraints import breaches
 from hsrbilevel.models.untimed.assignment.corridor import first_alike
 from hsrbilevel.models.untimed.problem import Problem
 
@@ -13,9 +14,9 @@ ROUNDS = 4
 class Repair:
     """Removes trains for Eq. (11) and (13), and adds or exchanges trains for Eq. (12)."""
 
-    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         case = problem.case
-        self._problem, self._case, self._random = problem, case, random
+        self._problem, self._case, self._rng = problem, case, rng
         self._stops = case.patterns.stops.astype(np.float64)
         origins, destinations = np.nonzero(problem.needed)
         serves = (case.patterns.stops[:, origins] & case.patterns.stops[:, destinations]).T
@@ -36,7 +37,7 @@ class Repair:
             if not len(short):
                 break
             plans[short] = self._serve_demand(plans[short], workers)
-        return plans, self._problem.keeps_limits(plans) & ~self._lacking(plans.sum(axis=1)).any(axis=1)
+        return plans, breaches(case, plans).none & ~self._lacking(plans.sum(axis=1)).any(axis=1)
 
     def _lacking(self, fleets: Ints) -> Bools:
         lacking: Bools = np.einsum("ng,kg->nk", fleets * self._case.hold_t, self._serves) < self._needed
@@ -45,7 +46,7 @@ class Repair:
     def _draw(self, weights: Floats | Ints | Bools) -> tuple[Ints, Bools]:
         """For each row, a column drawn in proportion to its weight; and whether the row had any weight."""
         totals: Floats = np.cumsum(weights, axis=1, dtype=np.float64)
-        drawn = (totals <= self._random.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1)
+        drawn = (totals <= self._rng.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1)
         return drawn.clip(max=totals.shape[1] - 1), totals[:, -1] > 0
 
     def _thin_periods(self, plans: Ints) -> None:
@@ -71,7 +72,7 @@ class Repair:
         """Thin each row to its room, evenly: a comb of equally spaced teeth, at a random offset, picks the trains."""
         totals = np.cumsum(counts, axis=1)
         whole = totals[:, -1:].clip(1)
-        offset = self._random.integers(whole)
+        offset = self._rng.integers(whole)
         kept: Ints = np.diff((totals * np.minimum(room[:, None], whole) + offset) // whole, prepend=0)
         return kept
 

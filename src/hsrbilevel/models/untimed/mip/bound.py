@@ -7,9 +7,10 @@ import numpy as np
 from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.linear import MOST_ENTRIES_TO_BRANCH
 from hsrbilevel.common.workers import Workers
-from hsrbilevel.data.constraints import SLACK, sections_run
 from hsrbilevel.data.plan import Plan
-from hsrbilevel.models.untimed.mip.plan_mip import Master
+from hsrbilevel.data.sections import sections_run
+from hsrbilevel.models.untimed.mip.plan_mip import PlanMip
+from hsrbilevel.models.untimed.needs import SLACK
 from hsrbilevel.models.untimed.problem import Problem
 
 MOST_TIERS = 12
@@ -24,23 +25,23 @@ def top_tariff_bound(problem: Problem, least_cost: float) -> float:
 
 @dataclass(frozen=True)
 class Tiers:
-    """A relaxation whose profit is `base_revenue` less the master's objective."""
+    """A relaxation whose profit is `base_revenue` less the programme's objective."""
 
-    master: Master
+    mip: PlanMip
     base_revenue: float
 
     @property
     def is_small(self) -> bool:
-        return self.master.programme.entries <= MOST_ENTRIES_TO_BRANCH
+        return self.mip.programme.entries <= MOST_ENTRIES_TO_BRANCH
 
     def solve(self, workers: Workers) -> tuple[float, Plan | None]:
         """The bound and, of a small programme, its best plan. That need not fit the holds."""
-        programme = self.master.programme
+        programme = self.mip.programme
         solution = (programme if self.is_small else programme.relaxed()).minimise(workers, NODES)
         bound = np.inf if solution.infeasible else self.base_revenue - solution.bound
         if solution.values is None or not self.is_small:
             return bound, None
-        return bound, Plan(self.master.problem.case, self.master.plan_of(solution.values))
+        return bound, Plan(self.mip.problem.case, self.mip.plan_of(solution.values))
 
 
 def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
@@ -67,25 +68,27 @@ def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
         return None
     tiers = np.unique(tariffs[len(tariffs) - 1 - np.arange(count) * len(tariffs) // count])
     tier_of = np.searchsorted(tiers, case.tariff).clip(max=len(tiers) - 1)
-    master = Master(problem, [tier_of])
-    programme = master.programme
+    mip = PlanMip(problem, [tier_of])
+    programme = mip.programme
     if least_cost > 0:
-        programme.put(programme.add_rows(1 - 1e-9), np.arange(len(programme.cost)), programme.cost / least_cost)
+        programme.set_coefficients(
+            programme.add_rows(1 - 1e-9), np.arange(len(programme.cost)), programme.cost / least_cost
+        )
     for tier in range(1, len(tiers)):
         running = programme.add_columns(np.zeros(len(case.patterns)))
         sums = programme.add_rows(np.zeros(len(running)), 0)
-        programme.put(sums, master.trains, tier_of[master.leaders] >= tier)
-        programme.put(sums, running, -1)
+        programme.set_coefficients(sums, mip.trains, tier_of[mip.leaders] >= tier)
+        programme.set_coefficients(sums, running, -1)
         paying = programme.add_columns(-(tiers[tier] - tiers[tier - 1]) * tonne_km, 1)
         taken = programme.add_rows(np.zeros(len(paying)))
-        programme.put(taken, paying, -1)
-        programme.put(taken[:, None], running, share)
+        programme.set_coefficients(taken, paying, -1)
+        programme.set_coefficients(taken[:, None], running, share)
         if problem.shares_holds:
             sections = np.arange(len(case.stations) - 1)[:, None]
             rows = programme.add_rows(np.zeros(sections.shape))
-            programme.put(rows, running, sections_run(case.patterns.stops).T * case.hold_t * (1 + SLACK))
-            programme.put(rows, paying, -tonnes * ((origins <= sections) & (sections < destinations)))
-    return Tiers(master, float(tiers[0] * problem.tonne_km))
+            programme.set_coefficients(rows, running, sections_run(case.patterns.stops).T * case.hold_t * (1 + SLACK))
+            programme.set_coefficients(rows, paying, -tonnes * ((origins <= sections) & (sections < destinations)))
+    return Tiers(mip, float(tiers[0] * problem.tonne_km))
 
 
 def _share_per_train(problem: Problem, origins: Ints, destinations: Ints) -> Floats:

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from hsrbilevel.common.frozen import Bools, Floats, Ints
 from hsrbilevel.common.limits import MAX_TRAINS
-from hsrbilevel.common.linear import Programme
-from hsrbilevel.data.constraints import SLACK, crossing_tonnes, sections_run
+from hsrbilevel.common.linear import LinearModel
+from hsrbilevel.data.sections import crossing_tonnes, sections_run
+from hsrbilevel.models.untimed.needs import SLACK
 from hsrbilevel.models.untimed.problem import Problem
 
 
@@ -24,7 +25,7 @@ class Requirement(NamedTuple):
     rows: Ints
 
 
-class Master:
+class PlanMip:
     """`trains` are the columns, groups of periods × patterns. Periods are grouped if they agree in cost and `tables`.
 
     Where the case makes its patterns, there is one pattern, the shortest, and `stops` count the trains that stop at
@@ -34,15 +35,17 @@ class Master:
 
     def __init__(self, problem: Problem, tables: list[NDArray[Any]] | None = None) -> None:
         case = problem.case
-        self.problem, self.programme = problem, Programme()
+        self.problem, self.programme = problem, LinearModel()
         self.groups = problem.alike_periods([case.train_cost, *(tables or [])])
         self.leaders = np.array([group[0] for group in self.groups])
         self._requirements: list[tuple[str, Ints, Ints]] = []
         patterns = 1 if case.makes_patterns else len(case.patterns)
-        self.trains = self.programme.add_columns(case.train_cost[self.leaders, :patterns], MAX_TRAINS, whole=True)
+        self.trains = self.programme.add_columns(case.train_cost[self.leaders, :patterns], MAX_TRAINS, integer=True)
         limits = [case.period_limit[group].sum() for group in self.groups]
-        self.programme.put(self._require("period", np.ones(len(limits), bool), upper=limits)[:, None], self.trains)
-        self.programme.put(self._require("size", np.array(True), upper=MAX_TRAINS), self.trains)
+        self.programme.set_coefficients(
+            self._require("period", np.ones(len(limits), bool), upper=limits)[:, None], self.trains
+        )
+        self.programme.set_coefficients(self._require("size", np.array(True), upper=MAX_TRAINS), self.trains)
         if case.makes_patterns:
             self._count_stops()
         else:
@@ -67,7 +70,9 @@ class Master:
 
     def add_cut(self, by_train: Floats, least: float) -> None:
         """Require Σ by_train · y ≥ least, with a figure for each pattern."""
-        self.programme.put(self._require("fit", np.array(True), lower=1), self.trains, np.minimum(by_train / least, 1))
+        self.programme.set_coefficients(
+            self._require("fit", np.array(True), lower=1), self.trains, np.minimum(by_train / least, 1)
+        )
 
     def _require(self, kind: str, where: Bools, lower: Any = -np.inf, upper: Any = np.inf) -> Ints:
         keys = np.argwhere(where)
@@ -92,7 +97,7 @@ class Master:
         return (np.ceil(trains) if smallest == 1 else trains).clip(smallest)
 
     def _list_patterns(self) -> None:
-        case, put = self.problem.case, self.programme.put
+        case, put = self.problem.case, self.programme.set_coefficients
         stops, size = case.patterns.stops, case.hold_t / case.hold_t.max()
         running = self.programme.add_columns(np.zeros(len(stops))) if len(self.groups) > 1 else self.trains[0]
         if len(self.groups) > 1:
@@ -120,11 +125,11 @@ class Master:
         put(self._require("most", limited, upper=most[limited]), self.trains[limited])
 
     def _count_stops(self) -> None:
-        case, put = self.problem.case, self.programme.put
+        case, put = self.problem.case, self.programme.set_coefficients
         assert case.pattern_rule is not None
         always = case.pattern_rule.always_stop
         per_stop = case.pattern_rule.run_cost_per_stop + case.pattern_rule.stop_cost_per_stop
-        self.stops = self.programme.add_columns(np.where(always, 0, per_stop), MAX_TRAINS, whole=True)
+        self.stops = self.programme.add_columns(np.where(always, 0, per_stop), MAX_TRAINS, integer=True)
         skipping = self.programme.add_rows(0, np.where(always, 0, np.inf))
         put(skipping, self.trains)
         put(skipping, self.stops, -1)

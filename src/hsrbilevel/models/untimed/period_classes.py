@@ -1,4 +1,4 @@
-"""Between plans and the annealing kernel, which knows a plan as a list of trains in levels."""
+"""Between plans and the annealing kernel, which knows a plan as a list of trains in classes."""
 
 from typing import NamedTuple
 
@@ -16,15 +16,18 @@ from hsrbilevel.models.untimed.assignment.corridor import (
 )
 from hsrbilevel.models.untimed.problem import Problem
 
+# The columns of the kernel's list of trains.
+PERIOD, PATTERN, STOPS, PATTERN_AND_STOPS = 0, 1, slice(2, 4), slice(1, 4)
+
 
 class Limits(NamedTuple):
     needed: Floats  # origins × destinations: the space that Eq. (12) asks for
     max_stops: Floats
     period_limit: Ints
-    level_limit: Ints  # by period, for the first of each level
-    following: Ints  # by period: the next best paid in its level, or the number of periods
-    levels: Ints  # the first period of each level that can run trains
-    min_trains: Ints  # periods × patterns, for the first period of each level
+    class_limit: Ints  # by period, for the first of each class
+    following: Ints  # by period: the next best paid in its class, or the number of periods
+    classes: Ints  # the first period of each class that can run trains
+    min_trains: Ints  # periods × patterns, for the first period of each class
     max_trains: Ints
     most_trains: int
     makes_patterns: bool
@@ -32,8 +35,8 @@ class Limits(NamedTuple):
     largest_hold: float
 
 
-class Levels:
-    """A level's periods have the same protection and train costs, and tariffs that differ by a constant.
+class PeriodClasses:
+    """A class's periods have the same protection and train costs, and tariffs that differ by a constant.
 
     Moving trains among them changes no flow, and the best paid periods go to the fullest trains.
     """
@@ -43,11 +46,11 @@ class Levels:
         self._case = case
         premium = case.tariff - case.tariff[:, :1]
         groups = problem.alike_periods([*protection_by_period(case), case.train_cost, premium])
-        merged, following, level_limit = np.zeros((3, len(case.periods)), dtype=np.int64)
+        merged, following, class_limit = np.zeros((3, len(case.periods)), dtype=np.int64)
         max_trains = case.max_trains.copy()
         for group in groups:
             merged[group], following[group] = group[0], [*group[1:], len(case.periods)]
-            level_limit[group[0]] = case.period_limit[group].sum()
+            class_limit[group[0]] = case.period_limit[group].sum()
             if len(group) > 1:
                 max_trains[group[0]] = np.where(case.max_trains[group[0]] > 0, MAX_TRAINS, 0)
         self.corridor = corridor_of(case, problem.capacity, demands=demands)._replace(merged=merged)
@@ -56,12 +59,12 @@ class Levels:
             needed=problem.needed,
             max_stops=case.stations.max_stops,
             period_limit=case.period_limit.clip(max=MAX_TRAINS),
-            level_limit=level_limit,
+            class_limit=class_limit,
             following=following,
-            levels=np.flatnonzero(level_limit),
+            classes=np.flatnonzero(class_limit),
             min_trains=case.min_trains,
             max_trains=max_trains,
-            most_trains=min(most, int(level_limit.sum())),
+            most_trains=min(most, int(class_limit.sum())),
             makes_patterns=case.makes_patterns,
             cost_per_stop=rule.run_cost_per_stop + rule.stop_cost_per_stop if rule else 0.0,
             largest_hold=float(case.hold_t.max()),
@@ -79,7 +82,7 @@ class Levels:
     def plan_of(self, rows: Ints) -> Plan:
         case = self._case
         if case.makes_patterns:
-            return plan_of_trains(case, rows[:, 0], unpacked_stops(rows[:, 2:], len(case.stations)))
+            return plan_of_trains(case, rows[:, PERIOD], unpacked_stops(rows[:, STOPS], len(case.stations)))
         trains = np.zeros(case.shape, dtype=np.int64)
-        np.add.at(trains, (rows[:, 0], rows[:, 1]), 1)
+        np.add.at(trains, (rows[:, PERIOD], rows[:, PATTERN]), 1)
         return Plan(case, trains)

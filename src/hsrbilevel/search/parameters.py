@@ -1,0 +1,45 @@
+"""The tuning constants of the searches."""
+
+from dataclasses import dataclass, fields, replace
+
+from hsrbilevel.common.checks import between, whole
+
+_SHARES = ("class_moves", "class_moves_with_made_patterns")
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """Work is counted in sweeps, moves and nodes, and never in seconds, so that a seed gives one result."""
+
+    effort: float = 1.0  # scales the work of the search and of the bound
+    proves: bool = True  # whether to spend work on the bound
+
+    most_enumerated_plans: int = 100_000
+    # With more scenarios than this, a robust plan is first sought on the mean demand.
+    few_scenarios: int = 3
+    # A scenario's own search starts from the robust plan, which is nearly right already.
+    effort_alone: float = 0.5
+
+    # Annealing. Temperatures are shares of the most that the mean train could earn.
+    members: int = 4
+    generations: int = 25
+    hottest: float = 0.02
+    coldest: float = 0.0003
+    class_moves: float = 0.15  # the share of moves that only change trains' period classes
+    class_moves_with_made_patterns: float = 0.35
+    cost_filter_scale: float = 0.03  # moves that add much more cost, in the temperatures' measure, are seldom valued
+    sweeps_per_train_and_bit: float = 1_100
+    most_path_visits: float = 6e9
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.type is int:
+                whole(field.name, getattr(self, field.name), 2 * (field.name in ("members", "generations")), 10**9)
+            elif field.type is float:
+                between(field.name, getattr(self, field.name), 0, 1 if field.name in _SHARES else 1e15)
+
+    def scaled(self, effort: float) -> "SearchParameters":
+        return replace(self, effort=self.effort * effort)
+
+
+DEFAULT = SearchParameters()
