@@ -2,6 +2,8 @@
 
 import csv
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -12,10 +14,12 @@ import numpy as np
 import psutil
 
 import hsrbilevel as hb
+from hsrbilevel.batch.records import record_of
 from hsrbilevel.cli.main import run
 
 DATA = Path(__file__).parents[1] / "data"
 TINY = DATA / "cases" / "tiny"
+SAMPLE = DATA / "formats" / "1" / "batch"
 # Only a test that is going to fail waits this long.
 PATIENCE = 120
 # Options with which a solve runs until it is stopped.
@@ -40,6 +44,7 @@ def batch(out, *arguments, case=TINY):
 def started(*arguments, **options):
     """A Python process, which is ended with its children after the block."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True} | options
+    options.setdefault("preexec_fn", default_signals)
     with subprocess.Popen([sys.executable, *map(str, arguments)], **options) as process:
         try:
             yield process
@@ -52,6 +57,11 @@ def started(*arguments, **options):
 
 def started_batch(out, *arguments, **options):
     return started("-m", "hsrbilevel", "batch", TINY, *arguments, "--out", out, **options)
+
+
+def default_signals():
+    """For `preexec_fn`, as the tests themselves may have been started ignoring Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def wait_until(condition):
@@ -106,3 +116,17 @@ def demand_folder(folder, factors):
 def long_table(path, factors):
     rows = [(name, *row) for name, factor in factors.items() for row in pair_rows(tiny(), factor)]
     return write_rows(path, [("scenario", "origin", "destination", "tonnes"), *rows])
+
+
+def record_or_die(scenario, result):
+    if scenario.name == "fatal" and result.stop_reason != "failed":
+        os.kill(os.getpid(), signal.SIGKILL)
+    return record_of(scenario, result)
+
+
+def rerun(out, capsys, *arguments, status=0):
+    """Run to the end, and return how many scenarios were solved and how many reused."""
+    capsys.readouterr()
+    assert batch(out, *arguments, "--json") == status
+    printed = json.loads(capsys.readouterr().out)
+    return printed["solved"], printed["reused"]

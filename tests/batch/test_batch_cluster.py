@@ -1,34 +1,53 @@
 """Batches on a Dask scheduler and workers that the tests start on the loopback address."""
 
 import json
+import os
 import runpy
+import shutil
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import dask
+import distributed
 import pytest
 from distributed import Client
 
 import hsrbilevel as hb
-from tests.batch.batch_support import PATIENCE, TINY, batch, contents, records, started, started_batch, tiny, wait_until
+from hsrbilevel.batch.placement import Placement
+from hsrbilevel.batch.task import Task
+from hsrbilevel.formats.scenarios import given_scenarios
+from tests.batch.batch_support import (
+    PATIENCE,
+    TINY,
+    batch,
+    contents,
+    record_or_die,
+    records,
+    started,
+    started_batch,
+    tiny,
+    wait_until,
+)
 
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 @contextmanager
-def scheduler_in(folder):
+def scheduler_in(folder, *options):
     file = folder / "scheduler.json"
-    with started("-m", "dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", file, **SILENT) as process:
+    options = (*LOOPBACK, "--port", 0, "--scheduler-file", file, *options)
+    with started("-m", "dask", "scheduler", *options, **SILENT) as process:
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         yield process, json.loads(file.read_text())["address"]
 
 
-def worker_in(folder, address, name, **options):
-    arguments = ("--nthreads", 1, "--no-nanny", "--name", name, "--local-directory", folder)
-    return started("-m", "dask", "worker", address, *LOOPBACK, *arguments, cwd=folder, **SILENT, **options)
+def worker_in(folder, address, name, nanny=False):
+    arguments = ("--nthreads", 1, "--nanny" if nanny else "--no-nanny", "--name", name, "--local-directory", folder)
+    return started("-m", "dask", "worker", address, *LOOPBACK, *arguments, cwd=folder, **SILENT)
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +106,63 @@ def test_a_worker_with_another_release_stops_the_run(client, monkeypatch):
         list(hb.solve_many(tiny(), executor=client, sample=3))
 
 
+@pytest.mark.parametrize("who", ["scheduler", "workers"])
+def test_another_version_of_dask_is_named(client, monkeypatch, who):
+    versions = client.get_versions()
+    for each in [versions[who]] if who == "scheduler" else versions[who].values():
+        each["packages"]["distributed"] = "2020.12.0"
+    monkeypatch.setattr(client, "get_versions", lambda: versions)
+    with pytest.raises(ConnectionError, match=rf"has Dask 2020\.12\.0; .* need Dask {distributed.__version__}"):
+        list(hb.solve_many(tiny(), executor=client, sample=1))
+
+
+def test_closing_ends_the_tasks_that_are_running(client):
+    def running():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+    days = {"typo": {("A", "Z"): 1}, "endless": tiny().demand}
+    results = hb.solve_many(tiny(), days, client, method="ga", generations=10**9)
+    assert next(results)[0] == "typo"
+    wait_until(running)
+    results.close()
+    wait_until(lambda: not running())
+
+
+def test_a_scenario_that_only_waited_on_a_dying_worker_is_solved(tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
+    scenarios = given_scenarios(tiny(), dict.fromkeys(["fatal", "waiting"], tiny().demand))
+    task = Task.checked(tiny(), record_or_die, {"threads": 1})
+    with scheduler_in(tmp_path) as (_, address), worker_in(tmp_path, address, "revived", nanny=True):
+        answers = Placement(scheduler=address).answers(task, scenarios, in_order=True)
+        assert [record.status for _, record in answers] == ["error", "optimal"]
+
+
+def certificate(folder, name):
+    """A file with a key and its own certificate."""
+    path = folder / f"{name}.pem"
+    key = ["-newkey", "rsa:2048", "-nodes", "-keyout", path]
+    subprocess.run(["openssl", "req", "-x509", *key, "-out", path, "-subj", f"/CN={name}"], check=True, **SILENT)
+    return str(path)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificates")
+def test_trouble_with_certificates_is_named(tmp_path):
+    right, wrong = certificate(tmp_path, "right"), certificate(tmp_path, "wrong")
+    with scheduler_in(tmp_path, "--protocol", "tls", "--tls-ca-file", right, "--tls-cert", right) as (_, address):
+        for authority, own, words in [
+            (wrong, right, "TLS failed"),
+            (right, wrong, "TLS failed"),
+            (right, str(tmp_path / "none.pem"), r"cannot load .*none\.pem"),
+            (None, None, "needs the certificates"),
+        ]:
+            settings = {"distributed.comm.tls.ca-file": authority, "distributed.comm.tls.client.cert": own}
+            with dask.config.set(settings), pytest.raises((ConnectionError, hb.InputError), match=words):
+                list(hb.solve_many(tiny(), sample=1, scheduler=address))
+        with pytest.raises(ConnectionError, match="needs no tls://"):
+            list(hb.solve_many(tiny(), sample=1, scheduler=address.replace("tls", "tcp")))
+
+
 def test_the_dask_example_runs(client, monkeypatch, capsys):
     example = Path(__file__).parents[2] / "examples" / "dask_run.py"
     monkeypatch.setattr(
@@ -109,7 +185,7 @@ def test_a_scheduler_without_workers_is_waited_for_and_its_loss_is_an_error(tmp_
 
 
 def test_an_unreachable_scheduler_is_named(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("hsrbilevel.batch.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("hsrbilevel.batch.connection.CONNECT_SECONDS", 0.3)
     # A port that is bound and not listening refuses connections, and nothing else can take it.
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

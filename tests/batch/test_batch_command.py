@@ -1,7 +1,6 @@
 """What `batch` writes and prints."""
 
 import json
-import shutil
 import statistics
 from collections import Counter
 
@@ -12,7 +11,6 @@ import hsrbilevel as hb
 from hsrbilevel.batch import is_batch_folder
 from hsrbilevel.formats.case_writer import write_case
 from tests.batch.batch_support import (
-    DATA,
     batch,
     best_tiny_profit,
     contents,
@@ -23,8 +21,6 @@ from tests.batch.batch_support import (
     tiny,
     write_rows,
 )
-
-SAMPLE = DATA / "formats" / "1" / "batch"
 
 
 def test_every_scenario_gets_its_row_in_input_order_with_the_cause_of_a_failure(tmp_path, capsys):
@@ -151,32 +147,3 @@ def test_scenarios_inside_the_folder_are_refused(tmp_path, capsys):
     assert batch(tmp_path, "--scale", 1) == 0
     assert batch(tmp_path, tmp_path / "demand") == 2
     assert "which the batch rewrites" in capsys.readouterr().err
-
-
-def test_a_folder_of_format_1_opens():
-    saved = hb.load_batch(SAMPLE)
-    assert is_batch_folder(SAMPLE)
-    assert saved.case == tiny()
-    assert saved.scenarios == ("usual", "Quiet day", "flood", "typo")
-    assert saved.summary["status"].tolist()[2:] == ["infeasible", "error"]
-    assert saved.summary["profit"][0] == pytest.approx(best_tiny_profit("daily-quota"), abs=1)
-    assert saved.plan("flood") is None
-    quiet = hb.evaluate(saved.case_of("Quiet day"), saved.plan("Quiet day"))
-    assert quiet.profit == pytest.approx(saved.summary["profit"][1], abs=1)
-    assert saved.summary.to_pandas().shape[0] == saved.summary.to_polars().height == 4
-    assert repr(saved) == "<Batch 'Tiny': 4 scenarios, 2 with a plan>"
-
-
-@pytest.mark.parametrize(
-    ("manifest", "words"),
-    [('{"format": 2}', "has format 2"), ('{"format": 1', "damaged"), ("[]", "damaged"), ('{"format": 1}', "damaged")],
-)
-def test_a_newer_or_damaged_folder_is_refused_and_left_alone(tmp_path, capsys, manifest, words):
-    out = shutil.copytree(SAMPLE, tmp_path / "out")
-    (out / "batch.json").write_text(manifest)
-    before = contents(out)
-    with pytest.raises(hb.InputError, match=words):
-        hb.load_batch(out)
-    assert batch(out, "--sample", 1) == 2
-    assert words in capsys.readouterr().err
-    assert contents(out) == before

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import hsrbilevel as hb
+from hsrbilevel import report
 from hsrbilevel.batch import task as task_module
 from hsrbilevel.formats.case_writer import write_case
 from tests.batch.batch_support import (
@@ -24,6 +25,7 @@ from tests.batch.batch_support import (
     contents,
     demand_folder,
     records,
+    rerun,
     started_batch,
     summary,
     tiny,
@@ -31,14 +33,6 @@ from tests.batch.batch_support import (
 )
 
 resource = pytest.importorskip("resource", reason="these tests need POSIX signals and pipes")
-
-
-def rerun(out, capsys, *arguments):
-    """Run to the end, and return how many scenarios were solved and how many reused."""
-    capsys.readouterr()
-    assert batch(out, *arguments, "--json") == 0
-    printed = json.loads(capsys.readouterr().out)
-    return printed["solved"], printed["reused"]
 
 
 @pytest.fixture
@@ -52,6 +46,8 @@ def solving_each_demand_once(monkeypatch):
         return results[key]
 
     monkeypatch.setattr(task_module, "solve", solve)
+    # With one writer, the steps come in one order.
+    monkeypatch.setattr("hsrbilevel.batch.running.WRITERS", 1)
 
 
 def exit_status_in_child(function):
@@ -118,7 +114,7 @@ def test_a_kill_while_a_scenario_is_replaced_never_mixes_the_two_demands(tmp_pat
 
 
 def test_a_write_that_the_system_cuts_short_is_reported_and_made_good(tmp_path, capsys):
-    arguments = ("--sample", 8, "--spread", 0.01)
+    arguments = ("--sample", 9, "--spread", 0.01)
     batch(tmp_path / "whole", *arguments)
     # Only summary.csv, the largest file and written last, does not fit.
     limit = (tmp_path / "whole" / "summary.csv").stat().st_size - 1
@@ -129,11 +125,12 @@ def test_a_write_that_the_system_cuts_short_is_reported_and_made_good(tmp_path, 
     assert process.returncode == 2
     assert "run the same command again" in errors
     assert "Traceback" not in errors
-    assert rerun(tmp_path / "out", capsys, *arguments) == (0, 8)
+    assert rerun(tmp_path / "out", capsys, *arguments) == (0, 9)
     assert contents(tmp_path / "out") == contents(tmp_path / "whole")
 
 
-def test_a_second_run_is_refused_and_ctrl_c_keeps_what_is_finished(tmp_path, capsys):
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_second_run_is_refused_and_a_signal_keeps_what_is_finished(tmp_path, capsys, number, status):
     factors = {f"day{number}": number / 8 for number in range(1, 9)}
     days, out = demand_folder(tmp_path / "days", factors), tmp_path / "out"
     batch(tmp_path / "whole", days)
@@ -145,9 +142,9 @@ def test_a_second_run_is_refused_and_ctrl_c_keeps_what_is_finished(tmp_path, cap
         assert batch(out, days) == 2
         assert "is in use by another run" in capsys.readouterr().err
         assert hb.load_batch(out).summary["status"][-1] == "pending"
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         printed, errors = process.communicate(timeout=PATIENCE)
-    assert process.returncode == 130
+    assert process.returncode == status
     assert "1 pending" in printed
     assert "Traceback" not in errors
     assert [row["status"] == "pending" for row in summary(out)] == [False] * 7 + [True]
@@ -163,25 +160,29 @@ def has_ended(process):
         return True
 
 
-@pytest.mark.parametrize("how", ["kill", "ctrl-c", "ctrl-c as workers start"])
-def test_no_worker_outlives_the_command(tmp_path, how):
+@pytest.mark.parametrize(
+    ("number", "status", "as_they_start"),
+    [(signal.SIGKILL, -signal.SIGKILL, False)]
+    + [(*each, early) for each in [(signal.SIGINT, 130), (signal.SIGTERM, 143)] for early in (False, True)],
+)
+def test_no_worker_outlives_the_command(tmp_path, number, status, as_they_start):
     with started_batch(tmp_path, "--sample", 9, "--spread", 0, *ENDLESS, "--jobs", 2) as process:
         command = psutil.Process(process.pid)
         # A worker that is solving has its main thread, the one that watches its parent, and the solver's.
-        threads = 1 if how.endswith("start") else 3
+        threads = 1 if as_they_start else 3
         wait_until(lambda: sum(child.num_threads() >= threads for child in command.children()) >= 2)
         children = command.children(recursive=True)
         try:
-            if how == "kill":
+            if number == signal.SIGKILL:
                 process.kill()
             else:
-                os.killpg(process.pid, signal.SIGINT)
+                os.killpg(process.pid, number)
             errors = process.communicate(timeout=PATIENCE)[1]
             wait_until(lambda: all(map(has_ended, children)))
         finally:
             for child in itertools.filterfalse(has_ended, children):
                 child.kill()
-    assert process.returncode == (-signal.SIGKILL if how == "kill" else 130)
+    assert process.returncode == status
     assert "Traceback" not in errors
     assert not records(tmp_path), "a search that was cut short is not a result"
 
@@ -189,7 +190,7 @@ def test_no_worker_outlives_the_command(tmp_path, how):
 def test_only_new_and_changed_scenarios_are_solved_and_dropped_ones_leave_the_tables(tmp_path, capsys):
     days, out = demand_folder(tmp_path / "days", {"same": 1, "changed": 0.2, "dropped": 0.4}), tmp_path / "out"
     batch(out, days)
-    (out / "report.html").write_text("of the first run")
+    report.write_batch_report(hb.load_batch(out))
     (days / "dropped.csv").unlink()
     assert rerun(out, capsys, demand_folder(days, {"changed": 0.9, "added": 0.6})) == (2, 1)
     batch(tmp_path / "fresh", days)
@@ -206,6 +207,7 @@ def test_only_new_and_changed_scenarios_are_solved_and_dropped_ones_leave_the_ta
         (("--seed", 1), "seed 0, not 1"),
         (("--capacity", "shared-hold"), "capacity daily-quota, not shared-hold"),
         (("--time-limit", 100), "time_limit"),
+        (("--effort", 2), "effort 1.0, not 2.0"),
         (("--start", DATA / "plans" / "tiny.best-daily-quota.csv"), "another start plan"),
         (("--reverse",), "a case that differs"),
         ((), "a case that differs"),

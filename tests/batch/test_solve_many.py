@@ -13,10 +13,9 @@ import pytest
 import hsrbilevel as hb
 from hsrbilevel.batch import task as task_module
 from hsrbilevel.batch.placement import Placement
-from hsrbilevel.batch.records import record_of
 from hsrbilevel.batch.task import Task
 from hsrbilevel.formats.scenarios import given_scenarios
-from tests.batch.batch_support import PATIENCE, best_tiny_profit, started, tiny
+from tests.batch.batch_support import PATIENCE, best_tiny_profit, record_or_die, started, tiny
 
 # A search this short ends far from the best plan, so its result shows any change in the random numbers.
 SEEDED = {"method": "ga", "population": 6, "generations": 2, "seed": 3}
@@ -100,12 +99,6 @@ def test_leaving_the_loop_ends_the_workers():
     assert not multiprocessing.active_children()
 
 
-def record_or_die(scenario, result):
-    if scenario.name == "fatal" and result.stop_reason != "failed":
-        os.kill(os.getpid(), signal.SIGKILL)
-    return record_of(scenario, result)
-
-
 def test_a_scenario_that_kills_its_worker_fails_alone():
     case = tiny()
     scenarios = given_scenarios(case, dict.fromkeys(["before", "fatal", "after"], case.demand))
@@ -118,6 +111,30 @@ def test_a_scenario_that_kills_its_worker_fails_alone():
 
 def test_a_script_without_the_main_guard_is_told_so(tmp_path):
     script = tmp_path / "unguarded.py"
-    script.write_text("import hsrbilevel as hb\nlist(hb.solve_many(hb.load_case(), sample=1, jobs=2))\n")
+    # The case is larger than a pipe holds.
+    case = "hb.load_case().replace(source='x' * 10**6)"
+    script.write_text(f"import hsrbilevel as hb\nlist(hb.solve_many({case}, sample=1, jobs=2))\n")
     with started(script) as process:
         assert "needs the guard if __name__ == '__main__'" in process.communicate(timeout=PATIENCE)[1]
+
+
+def solved_with_jobs():
+    return list(hb.solve_many(tiny(), demands(), jobs=2, **SEEDED))
+
+
+def test_a_daemonic_process_solves_them_itself():
+    with multiprocessing.get_context("spawn").Pool(1) as daemons:
+        results = daemons.apply_async(solved_with_jobs).get(PATIENCE)
+    assert results == [(name, hb.solve(tiny().with_demand(demand), **SEEDED)) for name, demand in demands().items()]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_workers_leave_a_signal_to_their_parent(number):
+    results = hb.solve_many(tiny(), sample=40, jobs=2, **SEEDED)
+    next(results)
+    workers = multiprocessing.active_children()
+    for worker in workers:
+        os.kill(worker.pid, number)
+    assert len([next(results) for _ in range(39)]) == 39
+    assert [worker.is_alive() for worker in workers] == [True, True]
+    results.close()

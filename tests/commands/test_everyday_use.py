@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hsrbilevel as hb
+from hsrbilevel.cli import main
 from hsrbilevel.cli.summary import summary
 from hsrbilevel.formats.case_writer import write_case
 from tests.io.saved_files import saved_xlsx
@@ -57,3 +58,15 @@ def test_a_long_list_of_stops_breaks_between_names(monkeypatch):
 def test_check_gives_each_assumption_a_line(run):
     write_case(hb.load_case(TINY).replace(assumptions=["alpha: 0.8, a guess", "km: from a map"]), "case")
     assert run("check", "case")[1].endswith("Assumptions in the case\n  alpha: 0.8, a guess\n  km: from a map\n")
+
+
+@pytest.mark.parametrize("command", main.COMMANDS)
+def test_every_abbreviation_of_a_released_flag_still_works(command, capsys):
+    promises = json.loads((DATA / "releases" / "1.json").read_text())
+    flags = {line.split()[3] for line in promises if line.startswith(f"command {command} takes --")}
+    for flag in flags - {"--help"}:
+        starts = (flag[:end] for end in range(3, len(flag) + 1))
+        shortest = next((start for start in starts if sum(each.startswith(start) for each in flags) == 1), flag)
+        with pytest.raises(SystemExit):
+            main.run([command, shortest, "--help"])
+        assert "ambiguous" not in capsys.readouterr().err

@@ -94,13 +94,28 @@ def test_no_saved_cell_is_a_formula(tmp_path):
     write_case(renamed(names), tmp_path / "case")
     write_case(renamed(names), tmp_path / "case.xlsx")
     for table in (tmp_path / "case").glob("*.csv"):
-        assert table.read_bytes().startswith(b"\xef\xbb\xbf")
         rows = csv.reader(table.read_text("utf-8-sig").splitlines())
         assert not any(cell.startswith(("=", "+", "-", "@")) for row in rows for cell in row)
     with ZipFile(tmp_path / "case.xlsx") as book:
         assert not any(b"<f>" in book.read(part) for part in book.namelist())
     stations = CalamineWorkbook.from_path(tmp_path / "case.xlsx").get_sheet_by_name("stations").to_python()
     assert [row[0] for row in stations[1:]] == names
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [("Liege", b"to,t\nLiege,1\n"), ("Liège", b"\xef\xbb\xbfto,t\nLi\xc3\xa8ge,1\n"), ("a\rb", b'to,t\n"a\rb",1\n')],
+)
+def test_a_csv_file_has_line_feeds_and_a_mark_only_beyond_ascii(tmp_path, name, written):
+    write_csv(tmp_path / "table.csv", [("to", "t"), (name, 1)])
+    assert (tmp_path / "table.csv").read_bytes() == written
+
+
+@pytest.mark.parametrize("name", ["case", "case.xlsx"])
+def test_a_file_name_in_another_encoding_is_saved_as_escapes(tmp_path, name):
+    file_name = "车.csv".encode("gbk").decode(errors="surrogateescape")
+    case = hb.load_case(TINY).replace(source=file_name, assumptions=[file_name])
+    assert loaded_back(case, tmp_path / name).source == r"\udcb3\udcb5.csv"
 
 
 def test_nothing_is_overwritten(tmp_path):

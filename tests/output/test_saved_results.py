@@ -22,6 +22,7 @@ from python_calamine import CalamineWorkbook
 
 import hsrbilevel as hb
 from hsrbilevel.results import writer as result_writer
+from hsrbilevel.results.result import TABLE_COLUMNS
 
 SAMPLE = DATA / "formats" / "1" / "result"
 
@@ -55,7 +56,7 @@ def test_the_files_hold_the_plan_and_all_the_freight(tmp_path):
     evaluated("beijing-xian").save(tmp_path)
     tables = ["arcs.csv", "convergence.csv", "flows.csv", "history.csv", "plan.csv"]
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*tables, "case", "result.json", "result.xlsx"])
-    assert all((tmp_path / name).read_bytes().startswith(b"\xef\xbb\xbf") for name in tables)
+    assert (tmp_path / "plan.csv").read_bytes().startswith(b"period,pattern,trains\n")
     assert records(tmp_path / "plan.csv") == records(DATA / "plans" / "beijing-xian.best-daily-quota.csv")
     flows = records(tmp_path / "flows.csv")
     assert list(flows[0]) == ["origin", "destination", "period", "pattern", "tonnes"]
@@ -116,6 +117,33 @@ def test_tables_that_a_spreadsheet_saved_again_still_open(copy):
     assert hb.load_result(copy / "result.json") == hb.load_result(SAMPLE)
 
 
+def test_keys_and_tables_that_a_later_release_adds_are_passed_over(copy):
+    summary = json.loads((copy / "result.json").read_bytes())
+    summary["equilibrium"]["later"] = summary["plan"][0]["later"] = summary["later"] = [1]
+    (copy / "result.json").write_text(json.dumps(summary))
+    (copy / "later.csv").write_text("a,b\n1,2\n")
+    assert hb.load_result(copy) == hb.load_result(SAMPLE)
+
+
+def test_a_new_table_is_not_asked_of_an_old_result(monkeypatch):
+    monkeypatch.setitem(TABLE_COLUMNS, "later", {"train": str})
+    assert hb.load_result(SAMPLE).trains == 4
+
+
+def test_reading_a_newer_format_changes_nothing_that_is_written(copy, tmp_path, monkeypatch):
+    monkeypatch.setattr("hsrbilevel.common.format_versions.NEWEST_READ", 2)
+    for file, old, new in [
+        ("result.json", '"format": 1', '"format": 2'),
+        ("case/case.toml", "format = 1", "format = 2"),
+    ]:
+        (copy / file).write_text((copy / file).read_text().replace(old, new))
+    (copy / "flows.csv").write_text("origin,destination,period,pattern,tonnes\nA,E,3,2,1\n")
+    assert hb.load_result(copy).flows["tonnes"].sum() == 1, "only format 1 carries all the demand"
+    evaluated().save(tmp_path / "new")
+    assert json.loads((tmp_path / "new" / "result.json").read_bytes())["format"] == 1
+    assert (tmp_path / "new" / "case" / "case.toml").read_text().startswith("format = 1\n")
+
+
 def test_editing_plan_csv_does_not_change_the_result(copy):
     (copy / "plan.csv").write_text("period,pattern,trains\n1,1,1\n")
     assert hb.load_result(copy).trains == 4
@@ -124,13 +152,15 @@ def test_editing_plan_csv_does_not_change_the_result(copy):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "is in result format 2, and this release reads up to format 1"),
+        ({"format": 2}, "is in format 2, which needs a newer hsrbilevel"),
+        ({"format": 0}, "has the format '0'"),
         ({"format": "1"}, "no format number"),
-        ({"status": "good"}, "'status': expected optimal or"),
-        ({"revenue": "much"}, "'revenue': expected a number, found 'much'"),
-        ({"cost": float("nan")}, "'cost': expected a number"),
-        ({"violations": [3]}, "'violations': expected an object"),
-        ({"equilibrium": {}}, "'method': is missing"),
+        ({"status": "good"}, "$.status"),
+        ({"revenue": "much"}, "$.revenue"),
+        ({"revenue": 10**400}, "$.revenue"),
+        ({"cost": float("nan")}, "expected a number, found NaN"),
+        ({"violations": [3]}, "$.violations[0]"),
+        ({"equilibrium": {}}, "`method`"),
         ({"plan": [{"period": "99", "pattern": "1", "trains": 1}]}, "unknown period '99'"),
         ({"plan": [{"period": "1", "pattern": "1", "trains": -1}]}, "not negative"),
     ],
@@ -145,7 +175,7 @@ def test_a_newer_or_damaged_summary_is_refused_by_name(copy, changes, message):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("result.json", '{"format": 1,', "result.json, row 1, column 14: is not JSON"),
+        ("result.json", '{"format": 1,', "result.json, row 1, column 14: is damaged"),
         ("result.json", None, "is not a saved result"),
         ("flows.csv", None, "flows.csv: no such file"),
         ("flows.csv", "a,b\n1,2\n", "flows.csv: found no header row"),

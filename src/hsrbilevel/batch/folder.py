@@ -1,156 +1,166 @@
 """The folder of a running batch. Every file is written whole, and a scenario's record last."""
 
-import hashlib
 import json
-import re
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from hsrbilevel.batch import layout
-from hsrbilevel.batch.records import FAILED, SUMMARY_COLUMNS, Record, read_record, scenario_digest
+from hsrbilevel.batch.manifest import Manifest, case_digest, is_lost, read_manifest, refuse_changes
+from hsrbilevel.batch.ownership import Ownership
+from hsrbilevel.batch.records import FAILED, SUMMARY_COLUMNS, Record, all_records, read_record, scenario_digest
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.files import SCRATCH, content_of, sync_folder, write_file
+from hsrbilevel.common.phrases import listed
+from hsrbilevel.common.recognising import is_cut_short
 from hsrbilevel.common.version import __version__
 from hsrbilevel.data.case import Case
-from hsrbilevel.formats.case_writer import matrix_rows, write_case
+from hsrbilevel.formats.case_format import format_for
+from hsrbilevel.formats.case_writer import case_contents, matrix_rows, written_files
 from hsrbilevel.formats.plan_files import plan_rows
 from hsrbilevel.formats.scenario_files import Scenario, Scenarios
-from hsrbilevel.tables.writing import write_csv, write_text
+from hsrbilevel.results.format import REPORT, may_replace_report
+from hsrbilevel.tables.writing import csv_bytes, write_csv
 
-_SCRATCH = re.compile(r"\..*\.[0-9a-f]{8}\.tmp")
-
-
-@contextmanager
-def claimed(path: Path) -> Iterator[None]:
-    """Make or find the folder, and keep other runs out. The system frees the lock when its holder dies."""
-    if path.exists() and not path.is_dir():
-        raise InputError(Fault("is a file; a batch needs a folder", str(path)))
-    path.mkdir(parents=True, exist_ok=True)
-    is_empty = all(each.name == layout.LOCK or _SCRATCH.fullmatch(each.name) for each in path.iterdir())
-    if not is_empty and not layout.is_batch_folder(path):
-        raise InputError(Fault("holds files and is not a batch folder; choose a new or empty one", str(path)))
-    try:
-        lock = FileLock(path / layout.LOCK).acquire(blocking=False)
-    except Timeout:
-        raise InputError(Fault("is in use by another run; wait for it, or choose another folder", str(path))) from None
-    with lock:
-        yield
+_PARTS = (layout.CASE, layout.RECORDS, layout.PLANS, layout.DEMAND)
 
 
 class BatchFolder:
     """One case, with one set of settings, in a folder that has been claimed."""
 
-    def __init__(self, path: Path, case: Case, settings: dict[str, Any]) -> None:
-        self.path, self.case = path, case
-        self._manifest = {"format": layout.BATCH_FORMAT, "version": __version__, "case": case.name}
-        self._manifest |= {"case_digest": _case_digest(case), "settings": settings}
+    def __init__(self, path: Path, case: Case, settings: dict[str, Any], scenarios: Scenarios) -> None:
+        self.path, self.case, self._scenarios = path, case, scenarios
+        self._manifest = Manifest(
+            format_for(case), __version__, case.name, case_digest(case), settings, scenarios.names
+        )
+        self._case_files = {f"{layout.CASE}/{name}": content for name, content in case_contents(case).items()}
 
-    def prepare(self, scenarios: Scenarios) -> int:
-        """Make the folder stand for these scenarios, and count those that it has solved already."""
-        earlier = layout.read_manifest(self.path) if layout.is_batch_folder(self.path) else None
-        resumes = any((self.path / layout.RECORDS).glob("*.json"))
+    def prepare(self) -> set[str]:
+        """Make the folder stand for the scenarios, and name those that it has solved. A refusal changes nothing."""
+        earlier = self._earlier_manifest()
+        resumes = bool(earlier and earlier.case_digest and any((self.path / layout.RECORDS).glob("*.json")))
         if earlier and resumes:
-            self._refuse_changes(earlier)
-        for name in (layout.SUMMARY, layout.SERVICE_CHOICE):
-            (self.path / name).unlink(missing_ok=True)
-        if not resumes:
-            _remove(self.path / layout.CASE)
-        for part in (self.path, self.path / layout.RECORDS):
-            for scratch in (each for each in part.glob(".*.tmp") if _SCRATCH.fullmatch(each.name)):
-                _remove(scratch)
+            refuse_changes(earlier, self._manifest, self.case, self.path)
+            self._manifest = replace(self._manifest, version=earlier.version)
+        finished, has_damage = self._survey() if resumes else (set(), False)
+        self._remove(self._outdated(earlier, finished, resumes=resumes))
         # The manifest names a scenario only once no record of another demand is left under that name.
-        finished = sum(map(self.holds, scenarios)) if resumes else 0
-        if finished < len(scenarios) or not earlier or earlier["scenarios"] != list(scenarios.names):
-            (self.path / layout.REPORT).unlink(missing_ok=True)
-        write_text(self.path / layout.MANIFEST, _json(self._manifest | {"scenarios": scenarios.names}))
-        if not (self.path / layout.CASE).exists():
-            write_case(self.case, self.path / layout.CASE)
-        for part_name in (layout.RECORDS, layout.PLANS, layout.DEMAND):
-            (self.path / part_name).mkdir(exist_ok=True)
-        self._drop_tables_of_others(scenarios.names if resumes else ())
+        write_file(self.path / layout.MANIFEST, _json(self._manifest))
+        for part in _PARTS:
+            (self.path / part).mkdir(exist_ok=True)
+        self._mend(self._case_files)
+        for scenario in self._scenarios if has_damage else ():
+            if scenario.name in finished:
+                self._mend(self._tables_of(scenario, read_record(self.path, scenario.name)))
+        self._sync()
+        sync_folder(self.path.parent)
         return finished
 
-    def holds(self, scenario: Scenario) -> bool:
-        """Whether the scenario is finished. Whatever stands for another demand under its name is removed."""
-        record = read_record(self.path, scenario.name)
-        if record.digest == scenario_digest(scenario) and record.stop_reason != FAILED:
-            if not all((self.path / file).is_file() for file in self._tables_of(scenario, record)):
-                self.keep(scenario, record)
-            return True
-        for file in (layout.record_file, layout.plan_file, layout.demand_file):
-            (self.path / file(scenario.name)).unlink(missing_ok=True)
-        return False
-
     def keep(self, scenario: Scenario, record: Record) -> None:
-        for file, rows in self._tables_of(scenario, record).items():
-            (self.path / file).parent.mkdir(exist_ok=True)
-            write_csv(self.path / file, rows)
-        write_text(self.path / layout.record_file(scenario.name), _json(asdict(record)))
+        for file, content in self._tables_of(scenario, record).items():
+            write_file(self.path / file, content)
+        record = replace(record, case_digest=self._manifest.case_digest, settings=self._manifest.settings)
+        write_file(self.path / layout.record_file(scenario.name), _json(record))
 
-    def summarise(self, names: Iterable[str]) -> Tally:
+    def summarise(self) -> Tally:
         tally = Tally(self.case)
 
         def rows() -> Iterator[list[Any]]:
             yield list(SUMMARY_COLUMNS)
-            for name in names:
+            for name in self._scenarios.names:
                 record = read_record(self.path, name)
                 tally.add(record)
                 yield record.summary_row()
 
+        self._sync()
         write_csv(self.path / layout.SUMMARY, rows())
         services = tally.services()
         write_csv(self.path / layout.SERVICE_CHOICE, [list(services), *services.rows()])
+        sync_folder(self.path)
         return tally
 
-    def _tables_of(self, scenario: Scenario, record: Record) -> dict[str, list[tuple[Any, ...]]]:
+    def _earlier_manifest(self) -> Manifest | None:
+        """The records stand in for a lost one. Those of version 0.1 cannot, and it then has no `case_digest`."""
+        if not is_lost(self.path):
+            return read_manifest(self.path)
+        if not (self.path / layout.RECORDS).is_dir():
+            return None
+        found, names = replace(self._manifest, case_digest=""), set(self._scenarios.names)
+        for record in all_records(self.path):
+            names.add(record.scenario)
+            if record.case_digest:
+                found = replace(found, version=record.version, case_digest=record.case_digest, settings=record.settings)
+        return replace(found, scenarios=tuple(names))
+
+    def _survey(self) -> tuple[set[str], bool]:
+        """The finished scenarios, and whether any has a table that is missing or cut short."""
+        finished, has_damage = set(), False
+        for scenario in self._scenarios:
+            record = read_record(self.path, scenario.name)
+            if record.digest == scenario_digest(scenario) and record.stop_reason != FAILED:
+                finished.add(scenario.name)
+                has_damage = has_damage or bool(self._cut_short(self._tables_of(scenario, record)))
+        return finished, has_damage
+
+    def _outdated(self, earlier: Manifest | None, finished: set[str], *, resumes: bool) -> Iterator[str]:
+        """The batch's files that must go. Before the first, it raises InputError if a user's file is in the way."""
+        names, own = self._scenarios.names, Ownership(self.path, self.case, earlier.scenarios if earlier else ())
+        old_case = written_files(self.path / layout.CASE) if earlier and not resumes else set()
+        # case.toml lists the others, so it goes last.
+        old_case_files = sorted((f"{layout.CASE}/{name}" for name in old_case), key=lambda file: file.endswith("toml"))
+        others = list(own.in_the_way_of_summaries())
+        for file, content in () if resumes else self._case_files.items():
+            others += [file] * (file not in old_case_files and not content.startswith(content_of(self.path / file)))
+        for name in names:
+            others += [] if name in finished and name in own.listed else own.in_the_way_of(name)
+        if others:
+            advice = "move them away, or choose another folder"
+            message = f"holds files that the batch did not write, and would overwrite ({listed(others)}); {advice}"
+            raise InputError(Fault(message, str(self.path)))
+
+        yield from (layout.SUMMARY, layout.SERVICE_CHOICE)
+        is_unchanged = earlier and earlier.scenarios == names and len(finished) == len(names)
+        if not is_unchanged and may_replace_report(self.path):
+            yield REPORT
+        wanted = set(names)
+        for name in sorted((own.listed | wanted) - finished):
+            tables = own.tables_of(name)
+            # The record of a scenario that has left stays, so that it is not solved again if it comes back.
+            yield from own.record_of(name) if name in wanted or not resumes else ()
+            yield from tables
+        yield from old_case_files
+
+    def _remove(self, files: Iterable[str]) -> None:
+        """With them goes the scratch that a killed run left."""
+        for file in files:
+            (self.path / file).unlink(missing_ok=True)
+        for part in (".", *_PARTS):
+            for scratch in (each for each in (self.path / part).glob(".*.tmp") if SCRATCH.fullmatch(each.name)):
+                shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
+        self._sync()
+
+    def _tables_of(self, scenario: Scenario, record: Record) -> dict[str, bytes]:
         tables = {}
-        if scenario.demand is not None and record.status != "error":
-            tables[layout.demand_file(scenario.name)] = matrix_rows(self.case, scenario.demand)
-        if record.has_plan:
-            tables[record.plan_file] = plan_rows(record.plan)
+        if scenario.demand is not None and record.demand_file:
+            tables[record.demand_file] = csv_bytes(matrix_rows(self.case, scenario.demand))
+        if record.plan_file:
+            tables[record.plan_file] = csv_bytes(plan_rows(record.plan))
         return tables
 
-    def _refuse_changes(self, earlier: dict[str, Any]) -> None:
-        old, new = earlier["settings"], json.loads(_json(self._manifest["settings"]))
-        changes = [
-            "another start plan" if name == "start" else f"{name} {old.get(name)}, not {new.get(name)}"
-            for name in old | new
-            if old.get(name) != new.get(name)
-        ]
-        if earlier["version"] != __version__:
-            changes.insert(0, f"hsrbilevel {earlier['version']}, not {__version__}")
-        elif earlier["case_digest"] != self._manifest["case_digest"]:
-            changes.insert(0, "a case that differs from this one")
-        if changes:
-            advice = "they cannot be mixed with new ones, so choose another folder or delete this one"
-            raise InputError(Fault(f"holds results made with {'; '.join(changes)}: {advice}", str(self.path)))
+    def _cut_short(self, contents: dict[str, bytes]) -> list[str]:
+        return [file for file, content in contents.items() if is_cut_short(self.path / file, content)]
 
-    def _drop_tables_of_others(self, names: Iterable[str]) -> None:
-        """The record of a scenario that has left the batch stays, so that it is not solved again if it comes back."""
-        wanted = {f"{layout.file_stem(name)}.csv" for name in names}
-        for part in (layout.PLANS, layout.DEMAND):
-            for file in (self.path / part).iterdir():
-                if _SCRATCH.fullmatch(file.name) or (file.suffix == ".csv" and file.name not in wanted):
-                    file.unlink()
+    def _mend(self, contents: dict[str, bytes]) -> None:
+        for file in self._cut_short(contents):
+            write_file(self.path / file, contents[file])
+
+    def _sync(self) -> None:
+        for folder in filter(Path.is_dir, (self.path / part for part in (*_PARTS, "."))):
+            sync_folder(folder)
 
 
-def _case_digest(case: Case) -> str:
-    content = {name: value for name, value in asdict(case).items() if name != "notes"}
-    return hashlib.sha256(json.dumps(content, default=lambda array: array.tolist()).encode()).hexdigest()
-
-
-def _json(content: Any) -> str:
-    return json.dumps(content, indent=1, allow_nan=False) + "\n"
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+def _json(content: Manifest | Record) -> bytes:
+    return (json.dumps(asdict(content), indent=1, allow_nan=False) + "\n").encode()

@@ -1,5 +1,6 @@
 """Where a batch's scenarios are solved: in this process, in local workers, on an executor or on a cluster."""
 
+import multiprocessing
 import sys
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
@@ -7,7 +8,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
-from hsrbilevel.batch.cluster import Cluster, connected
+from hsrbilevel.batch.cluster import Cluster
+from hsrbilevel.batch.connection import connected
 from hsrbilevel.batch.pool import Pool
 from hsrbilevel.batch.processes import MOST_JOBS, LocalProcesses
 from hsrbilevel.batch.task import Answer, Task
@@ -45,7 +47,8 @@ class Placement:
         self, task: Task[Answer], scenarios: Iterable[Scenario], *, in_order: bool
     ) -> Generator[tuple[Scenario, Answer], None, None]:
         """Each scenario with its answer. Closing the generator ends whatever it started."""
-        if self.is_local and self.jobs in (None, 1):
+        # A daemonic process, such as a worker of a multiprocessing.Pool, may not start others.
+        if self.is_local and (self.jobs in (None, 1) or multiprocessing.current_process().daemon):
             yield from ((scenario, task(scenario)) for scenario in scenarios)
             return
         with ExitStack() as stack:

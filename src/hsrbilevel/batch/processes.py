@@ -1,4 +1,4 @@
-"""Worker processes on this machine, which get the case once and never outlive their parent."""
+"""Worker processes on this machine, which never outlive their parent."""
 
 import multiprocessing
 import os
@@ -10,6 +10,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
+from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any
 
 from hsrbilevel.batch.pool import Pool
@@ -19,69 +20,72 @@ from hsrbilevel.formats.scenario_files import Scenario
 MOST_JOBS = 61 if sys.platform == "win32" else 1024
 # How long a worker that is told to stop may take to finish sending an answer.
 GRACE_SECONDS = 2
+# A pool may be found broken, and its successor lose a worker by chance.
+MOST_STARTS = 3
+# A terminal sends Ctrl-C to the workers too, and Slurm SIGTERM. It is for the parent to end them.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class _Process(SpawnProcess):
+    def terminate(self) -> None:
+        """This is how a pool that has lost one worker ends the others, which ignore SIGTERM."""
+        self.kill()
+
+
+class _Context(SpawnContext):
+    Process = _Process
 
 
 class LocalProcesses(Pool[Answer]):
     """Processes are spawned, because a fork would copy the caller's threads' locks and the folder's lock."""
 
+    deaths = (BrokenProcessPool,)
+
     def __init__(self, task: Task[Answer], jobs: int) -> None:
-        self.task = task
-        self._context = multiprocessing.get_context("spawn")
-        self._stop_reader, self._stop_writer = self._context.Pipe(duplex=False)
-        self._spare: ProcessPoolExecutor | None = None
+        self._stop_reader, self._stop_writer = multiprocessing.Pipe(duplex=False)
+        self._has_started = False
         super().__init__(task, self._new_executor(jobs), jobs)
 
     def close(self) -> None:
         """End the workers now, whatever they are solving."""
         self._stop_writer.send_bytes(b"stop")
-        for executor in filter(None, (self.executor, self._spare)):
-            executor.shutdown(cancel_futures=True)
+        self.executor.shutdown(cancel_futures=True)
         self._stop_reader.close()
         self._stop_writer.close()
 
     def submit(self, scenario: Scenario) -> Future[Any]:
-        with _ctrl_c_deferred():
+        for attempt in range(MOST_STARTS):
             try:
-                return self.executor.submit(_run_in_worker, scenario)
+                if not self._has_started:
+                    self._start(1 if attempt else self.workers)
+                with _stop_signals_blocked():
+                    return self.executor.submit(_run_in_worker, self.task, scenario)
             except BrokenProcessPool:
-                self.executor = self._new_executor(self.workers)
-                return self.executor.submit(_run_in_worker, scenario)
-
-    def collect(self, scenario: Scenario, future: Future[Any]) -> Answer:
-        try:
-            return super().collect(scenario, future)
-        except BrokenProcessPool:
-            return self._try_alone(scenario)
+                self.executor, self._has_started = self._new_executor(self.workers), False
+        guard = "a script that sets jobs must be a file, and needs the guard if __name__ == '__main__'"
+        raise ChildProcessError(f"worker processes die as they start; {guard}")
 
     def abandon(self, futures: Iterable[Future[Any]]) -> None:
         """`close` ends them. Python 3.11's pool fails on a cancelled future when a worker then exits."""
 
-    def _try_alone(self, scenario: Scenario) -> Answer:
-        """One worker's death fails every task in flight. Only a scenario that kills a worker alone is to blame."""
-        self._spare = self._new_executor(1)
-        with _ctrl_c_deferred():
-            started = self._spare.submit(os.getpid)
-        if started.exception():
-            guard = "a script that sets jobs needs the guard if __name__ == '__main__'"
-            raise ChildProcessError(f"worker processes die as they start; {guard}")
-        try:
-            answer: Answer = self._spare.submit(_run_in_worker, scenario).result()
-        except BrokenProcessPool:
-            answer = self.task.after_deaths(scenario)
-        self._spare.shutdown()
-        return answer
+    def _start(self, workers: int) -> None:
+        """Nothing large is sent until a worker has answered, as writing it to one that died starting would hang."""
+        with _stop_signals_blocked():
+            probes = [self.executor.submit(os.getpid) for _ in range(workers)]
+        probes[0].result()
+        self._has_started = True
 
     def _new_executor(self, jobs: int) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(jobs, self._context, _start_worker, (self.task, self._stop_reader))
+        return ProcessPoolExecutor(jobs, _Context(), _start_worker, (self._stop_reader,))
 
 
 @contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    """A terminal sends Ctrl-C to the workers too. Born with it blocked, they cannot trip over it while they start."""
+def _stop_signals_blocked() -> Iterator[None]:
+    """Workers that are born with them blocked cannot trip over one while they start."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
     try:
         yield
     finally:
@@ -91,14 +95,14 @@ def _ctrl_c_deferred() -> Iterator[None]:
 class _Worker:
     """The state of a worker process. In the caller's process it is never set."""
 
-    task: Task[Any]
     # Free only during a solve. Exiting with half an answer sent would leave the parent waiting for the rest.
     must_live: threading.Lock
 
 
-def _start_worker(task: Task[Any], stop: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _Worker.task, _Worker.must_live = task, threading.Lock()
+def _start_worker(stop: Connection) -> None:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    _Worker.must_live = threading.Lock()
     _Worker.must_live.acquire()
     threading.Thread(target=_exit_with_parent, args=(stop,), daemon=True).start()
 
@@ -112,9 +116,9 @@ def _exit_with_parent(stop: Connection) -> None:
     os._exit(1)
 
 
-def _run_in_worker(scenario: Scenario) -> Any:
+def _run_in_worker(task: Task[Any], scenario: Scenario) -> Any:
     _Worker.must_live.release()
     try:
-        return _Worker.task(scenario)
+        return task(scenario)
     finally:
         _Worker.must_live.acquire()

@@ -1,15 +1,16 @@
 """What a batch keeps of one scenario."""
 
 import hashlib
-import json
-import math
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hsrbilevel.batch import layout
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.common.saved_json import checked, read_json
 from hsrbilevel.formats.plan_files import saved_services
 from hsrbilevel.formats.scenario_files import Scenario
 from hsrbilevel.results.result import Result
@@ -36,7 +37,11 @@ SUMMARY_COLUMNS: dict[str, type] = {
 
 @dataclass(frozen=True)
 class Record:
-    """`status` is a result's, or `error`, or `pending`. `digest` stands for the demand that was solved."""
+    """`status` is a result's, or `error`, or `pending`. `digest` stands for the demand that was solved.
+
+    A saved record that lacks a field takes its default, so fields can be added. The last three tell what it was solved
+    with, from which a lost batch.json is made again.
+    """
 
     scenario: str
     status: str = "pending"
@@ -54,6 +59,9 @@ class Record:
     seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
     plan: list[dict[str, Any]] = field(default_factory=list)
+    version: str = ""
+    case_digest: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
 
     @property
     def has_plan(self) -> bool:
@@ -62,6 +70,10 @@ class Record:
     @property
     def plan_file(self) -> str:
         return layout.plan_file(self.scenario) if self.has_plan else ""
+
+    @property
+    def demand_file(self) -> str:
+        return "" if self.status in ("error", "pending") else layout.demand_file(self.scenario)
 
     def summary_row(self) -> list[Any]:
         return [getattr(self, column) for column in SUMMARY_COLUMNS]
@@ -88,6 +100,7 @@ def record_of(scenario: Scenario, result: Result) -> Record:
         seconds=result.seconds,
         notes=list(scenario.notes),
         plan=saved_services(result.plan, result.case) if has_plan and result.plan else [],
+        version=result.version,
     )
 
 
@@ -99,23 +112,28 @@ def _causes(result: Result) -> list[str]:
 
 def read_record(folder: Path, name: str) -> Record:
     """The scenario's record. One that is missing or damaged is pending, so that it is solved again."""
+    record = _sound_record(folder / layout.record_file(name))
+    return record if record and record.scenario == name else Record(name)
+
+
+def all_records(folder: Path) -> Iterator[Record]:
+    """Also those of scenarios that have left the batch."""
+    return filter(None, map(_sound_record, (folder / layout.RECORDS).glob("*.json")))
+
+
+def _sound_record(path: Path) -> Record | None:
     try:
-        content = json.loads((folder / layout.record_file(name)).read_bytes())
-        record = Record(**{each.name: content[each.name] for each in fields(Record)})
-        return record if record.scenario == name and _is_sound(record) else Record(name)
-    except (FileNotFoundError, ValueError, TypeError, KeyError, OverflowError, RecursionError):
-        return Record(name)
+        record = checked(read_json(path), Record, path)
+        trains = sum(checked(service, _Service, path).trains for service in record.plan)
+    except (InputError, FileNotFoundError, IsADirectoryError):
+        return None
+    is_whole = record.profit is not None and record.trains == trains if record.has_plan else record.status != "pending"
+    return record if is_whole and record.digest else None
 
 
-def _is_sound(record: Record) -> bool:
-    cells = zip(record.summary_row(), SUMMARY_COLUMNS.values(), strict=True)
-    return (
-        all(isinstance(cell, str) if kind is str else cell is None or math.isfinite(cell) for cell, kind in cells)
-        and not (record.has_plan and None in (record.profit, record.trains))
-        and all(map(_is_service, record.plan))
-    )
-
-
-def _is_service(service: dict[str, Any]) -> bool:
-    names = [service["period"], service["pattern"], *service.get("stops", [])]
-    return isinstance(service["trains"], int) and all(isinstance(name, str) for name in names)
+@dataclass
+class _Service:
+    period: str
+    pattern: str
+    trains: int
+    stops: tuple[str, ...] = ()

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from hsrbilevel.batch import layout
+from hsrbilevel.batch.manifest import read_manifest
 from hsrbilevel.batch.records import SUMMARY_COLUMNS, read_record
-from hsrbilevel.batch.tally import Tally, table_of
-from hsrbilevel.common.errors import InputError
+from hsrbilevel.batch.tally import Tally
+from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import unknown_name
-from hsrbilevel.common.table import Table
+from hsrbilevel.common.table import Table, table_of
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.plan import Plan
+from hsrbilevel.data.plan import Plan, plan_from_list
 from hsrbilevel.formats.case_reader import load_case
-from hsrbilevel.formats.plan_files import load_plan
 from hsrbilevel.tables.sheets import as_path
 
 
@@ -43,8 +43,8 @@ class Batch:
         return f"<Batch {self.case.name!r}: {len(self.scenarios):,} scenarios, {with_plan:,} with a plan>"
 
     def plan(self, scenario: str) -> Plan | None:
-        file = read_record(self.folder, self._known(scenario)).plan_file
-        return load_plan(self.case, self.folder / file, decimal="point") if file else None
+        record = read_record(self.folder, self._known(scenario))
+        return plan_from_list(self.case, record.plan) if record.has_plan else None
 
     def case_of(self, scenario: str) -> Case:
         """The case with the scenario's demand."""
@@ -63,19 +63,23 @@ def load_batch(folder: str | os.PathLike[str]) -> Batch:
         folder: The batch's folder, finished or not.
     """
     folder = as_path(folder).absolute()
-    manifest = layout.read_manifest(folder)
-    case = load_case(folder / layout.CASE)
+    manifest = read_manifest(folder)
+    try:
+        case = load_case(folder / layout.CASE)
+    except InputError as error:
+        advice = Fault("the batch's command, run again, mends files that are missing or cut short", str(folder))
+        raise InputError([*error.faults, advice]) from None
     tally, rows = Tally(case), []
-    for name in manifest["scenarios"]:
+    for name in manifest.scenarios:
         record = read_record(folder, name)
         tally.add(record)
         rows.append(record.summary_row())
     return Batch(
         folder=folder,
-        version=manifest["version"],
+        version=manifest.version,
         case=case,
-        settings=manifest["settings"],
-        scenarios=tuple(manifest["scenarios"]),
+        settings=manifest.settings,
+        scenarios=manifest.scenarios,
         summary=table_of(SUMMARY_COLUMNS, rows),
         services=tally.services(),
         spread=tally.spread(),

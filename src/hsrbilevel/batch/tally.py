@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsrbilevel.batch.records import Record
-from hsrbilevel.common.table import Table
+from hsrbilevel.common.table import Table, table_of
 from hsrbilevel.data.case import Case
 from hsrbilevel.tables.name_lists import join_names
 
@@ -82,10 +82,6 @@ class Tally:
             pattern: join_names(names[stop] for stop in np.flatnonzero(stops))
             for pattern, stops in zip(patterns.ids, patterns.stops, strict=True)
         }
-
-
-def table_of(columns: dict[str, type], rows: list[Any]) -> Table:
-    return Table({name: np.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(columns.items())})
 
 
 def _spread(values: "array[float]") -> dict[str, float] | None:

@@ -13,6 +13,7 @@ from hsrbilevel.data.settings import solve_settings
 from hsrbilevel.formats.scenario_files import Scenario
 from hsrbilevel.formats.scenarios import case_under
 from hsrbilevel.results.result import Result
+from hsrbilevel.search.state import Callback
 
 Answer = TypeVar("Answer")
 
@@ -36,12 +37,12 @@ class Task(Generic[Answer]):
     def recorded_settings(self) -> dict[str, Any]:
         return self.settings | ({} if self.start is None else {"start": self.start.to_list()})
 
-    def __call__(self, scenario: Scenario) -> Answer:
+    def __call__(self, scenario: Scenario, callback: Callback | None = None) -> Answer:
         case = case_under(self.case, scenario)
         if isinstance(case, InputError):
             return self._unsolved(scenario, BAD_INPUT, str(case))
         try:
-            result = solve(case, **self.settings, start=self.start, threads=self.threads)
+            result = solve(case, **self.settings, start=self.start, threads=self.threads, callback=callback)
         except InputError as error:
             return self._unsolved(scenario, BAD_INPUT, str(error))
         except Exception as error:

@@ -12,6 +12,7 @@ from hsrbilevel.cli import terminal
 from hsrbilevel.cli.summary import aligned
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.common.version import __version__
+from hsrbilevel.formats.case_format import format_for
 from hsrbilevel.tables.name_lists import split_names
 
 MOST_SERVICES_SHOWN = 15
@@ -23,7 +24,7 @@ def summary_json(outcome: Outcome, folder: Path) -> dict[str, Any]:
     tally, services = outcome.tally, outcome.tally.services()
     chosen = [dict(zip(services, row, strict=True)) for row in services.rows()]
     return {
-        "format": layout.BATCH_FORMAT,
+        "format": format_for(tally.case),
         "version": __version__,
         "case": tally.case.name,
         "settings": outcome.settings,

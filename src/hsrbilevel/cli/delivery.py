@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from hsrbilevel.cli import terminal
+from hsrbilevel.cli import signals, terminal
 from hsrbilevel.cli.case_options import add_output_options
 from hsrbilevel.cli.progress import progress_bar
 from hsrbilevel.cli.summary import summary
@@ -38,26 +38,28 @@ def watched(args: argparse.Namespace, search: Callable[[Callable[[Progress], Non
 
 
 def deliver(args: argparse.Namespace, result: Result, lines: Callable[[Result], Iterator[str]] = summary) -> int:
-    """Print and save. Each is tried even if the other fails, so that a closed pipe or a full disk loses nothing."""
+    """Save and print. Saving comes first, as a reader may stall, and a full disk does not stop the printing."""
     try:
+        if args.out is not None:
+            with signals.deferred():
+                result.save(args.out)
+    finally:
         for warning in result.warnings:
             terminal.note(f"warning: {warning}")
         if args.json:
             terminal.say_json(result.to_dict())
         else:
             terminal.say("\n".join(lines(result)))
-    finally:
-        if args.out is not None:
-            _save(args, result)
+    if args.out is not None:
+        _add_report(args, result)
     if result.stop_reason == "interrupted":
         return terminal.INTERRUPTED
     return terminal.DONE if result.status in ("optimal", "feasible") else terminal.NO_PLAN
 
 
-def _save(args: argparse.Namespace, result: Result) -> None:
+def _add_report(args: argparse.Namespace, result: Result) -> None:
     from hsrbilevel import report
 
-    result.save(args.out)
     # Drawing takes seconds, which Ctrl-C does not grant.
     has_report = report.is_available() and result.stop_reason != "interrupted"
     if has_report:

@@ -1,11 +1,10 @@
 """Picks the command, and turns errors into messages and an exit status."""
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from hsrbilevel.cli import terminal
 from hsrbilevel.common.errors import InputError, MissingExtraError
@@ -22,15 +21,22 @@ COMMANDS = {
     "export": "write a plan's network for other assignment tools",
 }
 
+# An abbreviation that meant an older option goes on meaning it: --e is --encoding.
+LATER_OPTIONS = ("--effort", "--column", "--unit", "--days")
+
+
+class _Parser(argparse.ArgumentParser):
+    def _get_option_tuples(self, option_string: str) -> list[Any]:
+        matches = super()._get_option_tuples(option_string)
+        return [match for match in matches if match[1] not in LATER_OPTIONS] or matches
+
 
 def run(arguments: Sequence[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hsrbilevel",
         description="Plan express freight trains on a high-speed railway corridor.",
-        epilog="Exit status: 0 done, 2 bad input, 3 no feasible plan or a broken constraint, 130 interrupted.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no feasible plan or a broken constraint, "
+        "130 interrupted, 143 terminated.",
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -45,10 +51,6 @@ def run(arguments: Sequence[str]) -> int:
     try:
         status = int(args.run(args))
         sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has gone, as after `| head`. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return terminal.DONE
     except (InputError, MissingExtraError, OSError) as error:
         terminal.error(str(error))
         return terminal.BAD_INPUT

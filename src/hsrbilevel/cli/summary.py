@@ -1,10 +1,10 @@
 """A result as a planner reads it."""
 
 import shutil
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from rich.cells import cell_len
 
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.data.plan import Plan
@@ -73,7 +73,7 @@ def _plan(result: Result, plan: Plan) -> Iterator[str]:
         when = plan.periods[period], result.case.periods.starts[period]
         services.append((*when, str(plan.trains[period, pattern]), plan.patterns.ids[pattern]))
         stops.append(names[plan.patterns.stops[pattern] & ~shared].tolist() or ["-"])
-    taken = sum(max(map(_width, column)) + 2 for column in zip(*services, strict=True))
+    taken = sum(max(map(cell_len, column)) + 2 for column in zip(*services, strict=True))
     room = max(shutil.get_terminal_size((WIDTH_WITHOUT_TERMINAL, 0)).columns - taken, NARROWEST_STOPS)
     rows = [
         (*(("",) * len(service) if at else service), line)
@@ -89,7 +89,7 @@ def _wrapped(names: Sequence[str], room: int) -> Iterator[str]:
     """A list in lines that break only between names."""
     line = names[0]
     for name in names[1:]:
-        if _width(f"{line}, {name},") > room:
+        if cell_len(f"{line}, {name},") > room:
             yield f"{line},"
             line = name
         else:
@@ -120,12 +120,9 @@ def _section(title: str, lines: Iterable[str]) -> Iterator[str]:
 
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> Iterator[str]:
     """Columns flush left (<) or right (>), in which a Chinese character is two cells wide."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    # rich.table and tabulate would each add 20 ms or more to a run.
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = (cell + pad if side == "<" else pad + cell for cell, pad, side in zip(row, pads, sides, strict=True))
         yield "  ".join(cells).rstrip()
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)

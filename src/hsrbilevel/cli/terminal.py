@@ -9,6 +9,7 @@ DONE = 0
 BAD_INPUT = 2
 NO_PLAN = 3
 INTERRUPTED = 130
+TERMINATED = 143
 
 _CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 

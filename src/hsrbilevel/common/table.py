@@ -1,6 +1,6 @@
 """A result's tables, as columns that any data-frame library takes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -53,3 +53,8 @@ class Table(Mapping[str, NDArray[Any]]):
 
     def to_polars(self) -> Any:
         return import_module("polars").DataFrame(self._columns)
+
+
+def table_of(columns: Mapping[str, type], rows: Sequence[Sequence[Any]] = ()) -> Table:
+    """The table with these rows, whose columns have these names and types."""
+    return Table({name: np.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(columns.items())})

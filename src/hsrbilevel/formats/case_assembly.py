@@ -12,6 +12,7 @@ import numpy as np
 
 from hsrbilevel.common import limits
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.format_versions import UnknownFormatError
 from hsrbilevel.common.frozen import Floats
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, Stations
@@ -19,7 +20,7 @@ from hsrbilevel.data.validation import RULE_COSTS
 from hsrbilevel.formats import case_tables
 from hsrbilevel.formats.case_files import CaseFiles
 from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMNS, SETTINGS
-from hsrbilevel.formats.case_settings import Settings, UnknownFormatError
+from hsrbilevel.formats.case_settings import Settings
 from hsrbilevel.tables.cells import MOST_FAULTS, Faults, Reading
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import Table, find_layout

@@ -1,6 +1,6 @@
 """The names in a case's files."""
 
-FORMAT = 1
+from hsrbilevel.data.case import Case
 
 # A saved result has these, and is told from a case by them.
 SUMMARY = "result.json"
@@ -22,3 +22,8 @@ COLUMNS = {
 OPTIONAL_COLUMNS = {"stations": ("aliases", "always_stop"), "patterns": ("capacity_t",), "services": SERVICE_TERMS}
 PAIR_TABLES = ("demand_t", "quota_pct", "arc_capacity_kg")
 OPTIONAL_TABLES = ("patterns", "services", "quota_pct")
+
+
+def format_for(case: Case) -> int:
+    """The format in which the case, its results and its batches are written: the lowest that holds all of it."""
+    return 1

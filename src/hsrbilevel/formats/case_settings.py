@@ -3,14 +3,15 @@
 import math
 import re
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.format_versions import check_format
 from hsrbilevel.common.names import name_key
-from hsrbilevel.common.version import __version__
 from hsrbilevel.data.validation import RULE_COSTS
-from hsrbilevel.formats.case_format import FORMAT, NUMBER_KEYS, TEXT_KEYS
+from hsrbilevel.formats.case_format import NUMBER_KEYS, TEXT_KEYS
 from hsrbilevel.tables.cells import Faults, Reading, Sheet, cell_text, shown
 from hsrbilevel.tables.decoding import find_encoding
 from hsrbilevel.tables.headers import near_miss
@@ -26,10 +27,6 @@ _MOST_UNKNOWN_KEYS = 100
 _Entry = tuple[str, Any, int | None]
 
 
-class UnknownFormatError(InputError):
-    """The case is in a format that this version does not know, so nothing else in it can be judged."""
-
-
 class Settings:
     """The values by key. One that cannot be read adds to `faults`."""
 
@@ -38,7 +35,9 @@ class Settings:
         self._values: dict[str, Any] = {}
         self._rows: dict[str, int | None] = {}
         self.assumptions: list[str] = []
-        _check_format(sheet, entries)
+        for label, value, row in entries:
+            if _key(label) == "format":
+                check_format("case", str(value).removesuffix(".0"), partial(sheet.fault, row=row))
         for label, value, row in entries:
             if (key := _key(label)) == "assumptions":
                 self.assumptions += map(str, value) if isinstance(value, list) else [str(value)] * (value != "")
@@ -117,17 +116,3 @@ def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults) -> Setti
 
 def _key(label: str) -> str:
     return re.sub(r"[ -]", "_", name_key(label))
-
-
-def _check_format(sheet: Sheet, entries: list[_Entry]) -> None:
-    for label, value, row in entries:
-        if _key(label) == "format" and (number := str(value).removesuffix(".0")) != str(FORMAT):
-            is_newer = number.isdecimal() and number.strip("0")
-            found = (
-                f"is in format {number}, which needs a newer hsrbilevel"
-                if is_newer
-                else f"has the format {shown(number)}"
-            )
-            raise UnknownFormatError(
-                sheet.fault(f"this case {found}; version {__version__} reads format {FORMAT}", row)
-            )

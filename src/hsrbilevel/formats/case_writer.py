@@ -1,8 +1,8 @@
 """Writing a case as a folder or a workbook that reads back unchanged."""
 
+import codecs
 import os
 import re
-import shutil
 from collections.abc import Iterator
 from dataclasses import astuple
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.files import content_of, sync_folder, unwritable, writable, write_file
+from hsrbilevel.common.folders import FileSet
 from hsrbilevel.common.frozen import Floats
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.validation import RULE_COSTS
@@ -19,25 +21,41 @@ from hsrbilevel.formats.case_format import COLUMNS
 from hsrbilevel.tables.known_names import KnownNames, ids_to_write
 from hsrbilevel.tables.name_lists import join_names
 from hsrbilevel.tables.sheets import as_path
-from hsrbilevel.tables.writing import scratch_beside, write_csv, write_text, write_workbook
+from hsrbilevel.tables.writing import csv_bytes, workbook_bytes
+
+_SETTINGS_FILE = f"{case_format.SETTINGS}.toml"
+# The last line of case.toml, by which a table that the user has added since is told from those that were written.
+_WRITTEN_WITH = "# Written with "
+
+CASE_FILES = FileSet(
+    files=frozenset([_SETTINGS_FILE, *(f"{table}.csv" for table in (*COLUMNS, *case_format.PAIR_TABLES))]),
+    key_file=_SETTINGS_FILE,
+    written_in=lambda _: (),
+    refusal="holds files, which are never overwritten ({others}); choose a new or empty folder",
+)
 
 
 def write_case(case: Case, path: str | os.PathLike[str]) -> None:
     """Write a new folder, or a workbook for a name that ends in .xlsx. Only an empty folder may be there already."""
     path = check_destination(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if _names_workbook(path):
-        write_workbook(path, {case_format.SETTINGS: _settings_rows(case)} | case_tables(case))
-    else:
-        _write_folder(case, path)
+    if not _names_workbook(path):
+        CASE_FILES.write(path, case_contents(case))
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_file(path, workbook_bytes({case_format.SETTINGS: _settings_rows(case)} | case_tables(case), str(path)))
+        sync_folder(path.parent)
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 def check_destination(destination: str | os.PathLike[str]) -> Path:
     path = as_path(destination)
     if path.suffix.lower() in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".toml"):
         raise InputError(Fault("a case is written as a folder, or as a workbook whose name ends in .xlsx", str(path)))
-    is_empty_folder = path.is_dir() and not any(path.iterdir())
-    if os.path.lexists(path) and (_names_workbook(path) or not is_empty_folder):
+    if not _names_workbook(path):
+        CASE_FILES.check(path)
+    elif os.path.lexists(path):
         raise InputError(Fault("is there already, and is never overwritten; choose another name", str(path)))
     return path
 
@@ -46,26 +64,29 @@ def _names_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def _write_folder(case: Case, path: Path) -> None:
-    # An empty folder is filled and not replaced, because a shell may be standing in it.
-    fill = path.is_dir()
-    scratch = scratch_beside(path / "case" if fill else path)
-    scratch.mkdir()
-    try:
-        write_text(scratch / "case.toml", "".join(f"{key} = {_toml(value)}\n" for key, value in _settings(case)))
-        for table, rows in case_tables(case).items():
-            write_csv(scratch / f"{table}.csv", rows)
-        if fill:
-            for file in list(scratch.iterdir()):
-                file.rename(path / file.name)
-        else:
-            scratch.rename(path)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+def case_contents(case: Case) -> dict[str, bytes]:
+    """The files of the case's folder, case.toml first."""
+    tables = {f"{table}.csv": csv_bytes(rows) for table, rows in case_tables(case).items()}
+    settings = "".join(f"{key} = {_toml(value)}\n" for key, value in _settings(case))
+    return {_SETTINGS_FILE: f"{settings}{_WRITTEN_WITH}{' '.join(tables)}\n".encode()} | tables
+
+
+def written_files(folder: Path) -> set[str]:
+    """The files that a case was written with, inside a result or a batch."""
+    if folder.is_symlink() or not (folder / _SETTINGS_FILE).is_file():
+        return set()
+    _, is_listed, tables = content_of(folder / _SETTINGS_FILE).decode(errors="replace").rpartition(_WRITTEN_WITH)
+    if is_listed:
+        return {_SETTINGS_FILE, *CASE_FILES.files.intersection(tables.partition("\n")[0].split())}
+    # Version 0.1 kept no list, and began every table with a byte-order mark.
+    optional = (f"{table}.csv" for table in case_format.OPTIONAL_TABLES)
+    return set(CASE_FILES.files) - {
+        name for name in optional if not codecs.BOM_UTF8.startswith(content_of(folder / name)[:3])
+    }
 
 
 def _settings(case: Case) -> Iterator[tuple[str, Any]]:
-    yield "format", case_format.FORMAT
+    yield "format", case_format.format_for(case)
     for key in case_format.TEXT_KEYS + case_format.NUMBER_KEYS:
         yield key, getattr(case, key)
     for key in RULE_COSTS if case.pattern_rule else ():
@@ -85,7 +106,7 @@ def _toml(value: str | float | tuple[str, ...]) -> str:
     if isinstance(value, tuple):
         return "[\n" + "".join(f"    {_toml(each)},\n" for each in value) + "]"
     if isinstance(value, str):
-        escaped = value.replace("\\", "\\\\").replace('"', '\\"')
+        escaped = writable(value).replace("\\", "\\\\").replace('"', '\\"')
         return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda code: f"\\u{ord(code[0]):04x}", escaped) + '"'
     return repr(value).removesuffix(".0")
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.files import sync_folder, unwritable, writable, write_file
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.common.table import Table
 from hsrbilevel.report.svg import inline_svg
-from hsrbilevel.results.format import REPORT
+from hsrbilevel.results.format import REPORT, may_replace_report
 from hsrbilevel.tables.sheets import as_path
-from hsrbilevel.tables.writing import write_text
 
 MOST_TABLE_ROWS = 200
 
@@ -59,8 +59,11 @@ def render(template: str, **values: Any) -> str:
 def write_page(page: str, folder: str | os.PathLike[str]) -> Path:
     path = as_path(folder) / REPORT
     try:
+        if not may_replace_report(path.parent):
+            raise InputError(Fault("is not a report of hsrbilevel, and is never overwritten; move it away", str(path)))
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_text(path, page)
+        write_file(path, writable(page).encode())
+        sync_folder(path.parent)
     except OSError as error:
-        raise InputError(Fault(f"cannot be written: {error.strerror or error}", str(path))) from None
+        raise unwritable(path, error) from None
     return path

@@ -9,12 +9,11 @@ import numpy as np
 
 from hsrbilevel.common.frozen import Floats, Frozen
 from hsrbilevel.common.remarks import Remark, Violation
-from hsrbilevel.common.table import Table
+from hsrbilevel.common.table import Table, table_of
 from hsrbilevel.common.version import __version__
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan
-
-RESULT_FORMAT = 1
+from hsrbilevel.formats.case_format import format_for
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -37,10 +36,12 @@ TABLE_COLUMNS: dict[str, dict[str, type]] = {
     # After `solve_robust`: the plan's profit in each scenario, and what a plan for that scenario alone earns more.
     "scenarios": {"scenario": str, "profit": float, "best_alone": float, "given_up": float},
 }
+# A table that only some results have is saved only if it has rows, and result.json then has a key of its name.
+STANDING_TABLES = ("flows", "arcs", "history", "convergence")
 
 
 def empty_table(name: str) -> Table:
-    return Table({column: np.array([], dtype=kind) for column, kind in TABLE_COLUMNS[name].items()})
+    return table_of(TABLE_COLUMNS[name])
 
 
 def scenario_table(names: Sequence[str], profits: Floats, best_alone: Sequence[float] = ()) -> Table:
@@ -109,12 +110,9 @@ class Result(Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        scenarios = [
-            {column: None if value != value else value for column, value in zip(self.scenarios, row, strict=True)}
-            for row in self.scenarios.rows()
-        ]
+        occasional = {name: getattr(self, name) for name in TABLE_COLUMNS if name not in STANDING_TABLES}
         return {
-            "format": RESULT_FORMAT,
+            "format": format_for(self.case),
             "version": self.version,
             "case": self.case.name,
             "settings": dict(self.settings),
@@ -136,10 +134,17 @@ class Result(Frozen):
             "stop_reason": self.stop_reason,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
-        } | ({"scenarios": scenarios} if scenarios else {})
+        } | {name: _objects(table) for name, table in occasional.items() if table.height}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result and its case into a folder that `load_result` opens."""
         from hsrbilevel.results.writer import save_result
 
         save_result(self, folder)
+
+
+def _objects(table: Table) -> list[dict[str, Any]]:
+    return [
+        {column: None if value != value else value for column, value in zip(table, row, strict=True)}
+        for row in table.rows()
+    ]

@@ -1,17 +1,17 @@
-"""Writing files whole or not at all, with users' text kept as text."""
+"""Tables as CSV files and workbooks, with users' text kept as text."""
 
+import codecs
 import csv
 import io
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.files import writable, write_file
 
 Rows = Iterable[Sequence[Any]]
 
@@ -22,38 +22,22 @@ MOST_CELL_CHARACTERS = 32_767
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A scratch file to write, which takes the place of `path` once the block has ended well."""
-    path = Path(path)
-    scratch = scratch_beside(path)
-    try:
-        yield scratch
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
+def write_csv(path: Path, rows: Rows) -> None:
+    write_file(path, csv_bytes(rows))
 
 
-def scratch_beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.tmp")
+def csv_bytes(rows: Rows, *, for_excel: bool = True) -> bytes:
+    """Rows, the header first, in UTF-8 with LF. Excel needs a byte-order mark for any text beyond ASCII."""
+    lines = _Lines()
+    csv.writer(lines).writerows(map(csv_cell, row) for row in rows)
+    return (codecs.BOM_UTF8 if for_excel and not lines.isascii() else b"") + lines
 
 
-def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
+class _Lines(bytearray):
+    """Told to end its lines with LF, Python 3.11's writer would not quote a cell that holds a CR."""
 
-
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    write_bytes(path, text.encode("utf-8", "backslashreplace"))
-
-
-def write_csv(path: str | os.PathLike[str], rows: Rows) -> None:
-    """Write rows, the header first. The byte-order mark makes Excel read them as UTF-8."""
-    with (
-        replacing(path) as scratch,
-        scratch.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
-    ):
-        csv.writer(file).writerows(map(csv_cell, row) for row in rows)
+    def write(self, line: str) -> None:
+        self.extend(line.removesuffix("\r\n").encode() + b"\n")
 
 
 def csv_cell(value: Any) -> str:
@@ -64,8 +48,8 @@ def csv_cell(value: Any) -> str:
     return repr(value).removesuffix(".0")
 
 
-def write_workbook(path: str | os.PathLike[str], sheets: Mapping[str, Rows]) -> None:
-    """Write an .xlsx file with a sheet for each table, whose first row is its header."""
+def workbook_bytes(sheets: Mapping[str, Rows], source: str) -> bytes:
+    """An .xlsx file with a sheet for each table, whose first row is its header."""
     from xlsxwriter import Workbook
 
     content = io.BytesIO()
@@ -73,8 +57,8 @@ def write_workbook(path: str | os.PathLike[str], sheets: Mapping[str, Rows]) -> 
         # The text format keeps `007` or `=1+1` as text when the user edits the cell.
         text, header = workbook.add_format({"num_format": "@"}), workbook.add_format({"num_format": "@", "bold": True})
         for name, rows in sheets.items():
-            _fill(workbook.add_worksheet(name), rows, text, header, f"{path}, sheet {name}")
-    write_bytes(path, content.getvalue())
+            _fill(workbook.add_worksheet(name), rows, text, header, f"{source}, sheet {name}")
+    return content.getvalue()
 
 
 def _fill(sheet: Any, rows: Rows, text: Any, header: Any, source: str) -> None:
@@ -117,4 +101,4 @@ def _plain(value: Any) -> str | int | float:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return value if isinstance(value, int | float) and abs(value) != np.inf else str(value)
+    return value if isinstance(value, int | float) and abs(value) != np.inf else writable(str(value))

@@ -4,8 +4,6 @@ A service has an `in` and an `out` node at each stop. A station has one centroid
 that it only enters, so no path can change trains, whether or not a tool lets paths run through centroids.
 """
 
-import csv
-import io
 import os
 from collections.abc import Iterator
 from itertools import pairwise
@@ -17,6 +15,8 @@ from numpy.typing import ArrayLike
 
 from hsrbilevel.common.checks import one_of
 from hsrbilevel.common.errors import Fault, InputError
+from hsrbilevel.common.files import content_of
+from hsrbilevel.common.folders import FileSet
 from hsrbilevel.common.frozen import Ints
 from hsrbilevel.common.phrases import listed
 from hsrbilevel.common.workers import Workers
@@ -27,8 +27,8 @@ from hsrbilevel.data.settings import FORMULATIONS
 from hsrbilevel.models.untimed.assignment.equilibrium import EXACT
 from hsrbilevel.models.untimed.assignment.loads import assign
 from hsrbilevel.models.untimed.needs import offered_space
-from hsrbilevel.results.folders import FileSet
-from hsrbilevel.tables.writing import csv_cell, write_text
+from hsrbilevel.tables.sheets import as_path
+from hsrbilevel.tables.writing import csv_bytes
 
 GMNS_VERSION = 0.96
 TABLES = ("node", "link", "zone", "demand", "config")
@@ -61,13 +61,17 @@ class _Arc(NamedTuple):
     slope: float
 
 
-def _earlier_export(folder: Path) -> list[str]:
-    config = folder / "config.csv"
-    is_ours = config.is_file() and config.read_bytes().rstrip().endswith(b",hsrbilevel")
-    return [f"{table}.csv" for table in TABLES] if is_ours else []
+def _earlier_export(folder: Path) -> frozenset[str]:
+    is_ours = content_of(folder / "config.csv").rstrip().endswith(b",hsrbilevel")
+    return _GMNS_FILES.files if is_ours else frozenset()
 
 
-_GMNS_FILES = FileSet("export", frozenset(f"{table}.csv" for table in TABLES), "config.csv", _earlier_export)
+_GMNS_FILES = FileSet(
+    files=frozenset(f"{table}.csv" for table in TABLES),
+    key_file="config.csv",
+    written_in=_earlier_export,
+    refusal="holds something other than an earlier export ({others}); choose a new or empty folder",
+)
 
 
 def write_gmns(
@@ -79,11 +83,9 @@ def write_gmns(
     """
     one_of("formulation", formulation, FORMULATIONS)
     plan = plan_on(case, plan)
-    _GMNS_FILES.check(folder)
+    _GMNS_FILES.check(folder := as_path(folder))
     tables = _tables(listing_patterns_of(case, plan), plan.trains, formulation)
-    with _GMNS_FILES.filling(folder) as stage:
-        for name, records in tables.items():
-            _write_records(stage / f"{name}.csv", records)
+    _GMNS_FILES.write(folder, {f"{name}.csv": _csv(records) for name, records in tables.items()})
     return {name: len(records) for name, records in tables.items()}
 
 
@@ -192,8 +194,6 @@ def _equilibrium_tonnes(case: Case, trains: Ints, formulation: str) -> dict[tupl
     return dict(zip(keys, arcs["tonnes"].tolist(), strict=True))
 
 
-def _write_records(path: Path, records: list[Record]) -> None:
+def _csv(records: list[Record]) -> bytes:
     """Without a byte-order mark, which many tools would take for part of the first column's name."""
-    text = io.StringIO()
-    csv.writer(text).writerows([records[0], *(map(csv_cell, record.values()) for record in records)])
-    write_text(path, text.getvalue())
+    return csv_bytes([list(records[0]), *(list(record.values()) for record in records)], for_excel=False)
