@@ -19,7 +19,7 @@ from hsrbilevel.common.recognising import is_cut_short
 from hsrbilevel.common.version import __version__
 from hsrbilevel.data.case import Case
 from hsrbilevel.formats.case_format import format_for
-from hsrbilevel.formats.case_writer import case_contents, matrix_rows, written_files
+from hsrbilevel.formats.case_writer import case_contents, matrix_rows
 from hsrbilevel.formats.plan_files import plan_rows
 from hsrbilevel.formats.scenario_files import Scenario, Scenarios
 from hsrbilevel.results.format import REPORT, may_replace_report
@@ -46,7 +46,14 @@ class BatchFolder:
             refuse_changes(earlier, self._manifest, self.case, self.path)
             self._manifest = replace(self._manifest, version=earlier.version)
         finished, has_damage = self._survey() if resumes else (set(), False)
-        self._remove(self._outdated(earlier, finished, resumes=resumes))
+        own = Ownership(self.path, self.case, earlier.scenarios if earlier else ())
+        old_case = own.case_files() if earlier and not resumes else []
+        self._refuse_overwriting(own, finished, [] if resumes else self._case_files.keys() - old_case)
+        if not (earlier and earlier.scenarios == self._scenarios.names and len(finished) == len(self._scenarios)):
+            self._remove([REPORT] * may_replace_report(self.path))
+        self._remove([layout.SUMMARY, layout.SERVICE_CHOICE, *self._outdated(own, finished, resumes), *old_case])
+        self._remove_scratch()
+        self._sync()
         # The manifest names a scenario only once no record of another demand is left under that name.
         write_file(self.path / layout.MANIFEST, _json(self._manifest))
         for part in _PARTS:
@@ -105,42 +112,37 @@ class BatchFolder:
                 has_damage = has_damage or bool(self._cut_short(self._tables_of(scenario, record)))
         return finished, has_damage
 
-    def _outdated(self, earlier: Manifest | None, finished: set[str], *, resumes: bool) -> Iterator[str]:
-        """The batch's files that must go. Before the first, it raises InputError if a user's file is in the way."""
-        names, own = self._scenarios.names, Ownership(self.path, self.case, earlier.scenarios if earlier else ())
-        old_case = written_files(self.path / layout.CASE) if earlier and not resumes else set()
-        # case.toml lists the others, so it goes last.
-        old_case_files = sorted((f"{layout.CASE}/{name}" for name in old_case), key=lambda file: file.endswith("toml"))
+    def _refuse_overwriting(self, own: Ownership, finished: set[str], new_case_files: Iterable[str]) -> None:
         others = list(own.in_the_way_of_summaries())
-        for file, content in () if resumes else self._case_files.items():
-            others += [file] * (file not in old_case_files and not content.startswith(content_of(self.path / file)))
-        for name in names:
-            others += [] if name in finished and name in own.listed else own.in_the_way_of(name)
+        others += [
+            file for file in new_case_files if not self._case_files[file].startswith(content_of(self.path / file))
+        ]
+        for name in self._scenarios.names:
+            if name not in finished or name not in own.listed:
+                others += own.in_the_way_of(name)
         if others:
-            advice = "move them away, or choose another folder"
-            message = f"holds files that the batch did not write, and would overwrite ({listed(others)}); {advice}"
-            raise InputError(Fault(message, str(self.path)))
+            message = f"holds files that the batch did not write, and would overwrite ({listed(sorted(others))})"
+            raise InputError(Fault(f"{message}; move them away, or choose another folder", str(self.path)))
 
-        yield from (layout.SUMMARY, layout.SERVICE_CHOICE)
-        is_unchanged = earlier and earlier.scenarios == names and len(finished) == len(names)
-        if not is_unchanged and may_replace_report(self.path):
-            yield REPORT
-        wanted = set(names)
+    def _outdated(self, own: Ownership, finished: set[str], resumes: bool) -> Iterator[str]:
+        """The record of a scenario that has left stays, so that it is not solved again if it comes back."""
+        wanted = set(self._scenarios.names)
         for name in sorted((own.listed | wanted) - finished):
-            tables = own.tables_of(name)
-            # The record of a scenario that has left stays, so that it is not solved again if it comes back.
-            yield from own.record_of(name) if name in wanted or not resumes else ()
-            yield from tables
-        yield from old_case_files
+            if name in wanted or not resumes:
+                yield from own.record_of(name)
+            yield from own.tables_of(name)
 
     def _remove(self, files: Iterable[str]) -> None:
-        """With them goes the scratch that a killed run left."""
         for file in files:
             (self.path / file).unlink(missing_ok=True)
+
+    def _remove_scratch(self) -> None:
         for part in (".", *_PARTS):
             for scratch in (each for each in (self.path / part).glob(".*.tmp") if SCRATCH.fullmatch(each.name)):
-                shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
-        self._sync()
+                if scratch.is_dir():
+                    shutil.rmtree(scratch)
+                else:
+                    scratch.unlink()
 
     def _tables_of(self, scenario: Scenario, record: Record) -> dict[str, bytes]:
         tables = {}

@@ -9,7 +9,7 @@ from hsrbilevel.batch.tally import SERVICE_COLUMNS
 from hsrbilevel.common.files import holds_nothing
 from hsrbilevel.common.recognising import has_header, starts_like
 from hsrbilevel.data.case import Case
-from hsrbilevel.formats.case_writer import matrix_rows
+from hsrbilevel.formats.case_writer import matrix_rows, written_files
 from hsrbilevel.formats.plan_files import plan_rows
 from hsrbilevel.tables.writing import csv_bytes
 
@@ -21,9 +21,15 @@ class Ownership:
         self._path, self.listed = path, frozenset(listed)
         self._demand_header = csv_bytes(matrix_rows(case, case.demand)[:1])
 
+    def case_files(self) -> list[str]:
+        """case.toml lists the others, and so comes last."""
+        names = sorted(written_files(self._path / layout.CASE), key=lambda name: name.endswith(".toml"))
+        return [f"{layout.CASE}/{name}" for name in names]
+
     def record_of(self, name: str) -> list[str]:
-        is_ours = name in self.listed or read_record(self._path, name).digest
-        return [layout.record_file(name)] if is_ours else []
+        file = layout.record_file(name)
+        is_ours = (self._path / file).is_file() and (name in self.listed or read_record(self._path, name).digest)
+        return [file] if is_ours else []
 
     def tables_of(self, name: str) -> list[str]:
         """The plan before the demand, which is written first and must go last."""

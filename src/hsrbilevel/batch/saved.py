@@ -15,6 +15,7 @@ from hsrbilevel.common.table import Table, table_of
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan, plan_from_list
 from hsrbilevel.formats.case_reader import load_case
+from hsrbilevel.tables.known_names import natural_order
 from hsrbilevel.tables.sheets import as_path
 
 
@@ -44,7 +45,8 @@ class Batch:
 
     def plan(self, scenario: str) -> Plan | None:
         record = read_record(self.folder, self._known(scenario))
-        return plan_from_list(self.case, record.plan) if record.has_plan else None
+        services = sorted(record.plan, key=lambda service: natural_order(service["pattern"]))
+        return plan_from_list(self.case, services) if record.has_plan else None
 
     def case_of(self, scenario: str) -> Case:
         """The case with the scenario's demand."""
