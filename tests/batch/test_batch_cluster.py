@@ -17,6 +17,7 @@ from distributed import Client
 
 import hsrbilevel as hb
 from hsrbilevel.batch.placement import Placement
+from hsrbilevel.batch.records import record_of
 from hsrbilevel.batch.task import Task
 from hsrbilevel.formats.scenarios import given_scenarios
 from tests.batch.batch_support import (
@@ -116,15 +117,18 @@ def test_another_version_of_dask_is_named(client, monkeypatch, who):
         list(hb.solve_many(tiny(), executor=client, sample=1))
 
 
-def test_closing_ends_the_tasks_that_are_running(client):
+def test_leaving_ends_the_tasks_that_are_running(client):
     def running():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
 
-    days = {"typo": {("A", "Z"): 1}, "endless": tiny().demand}
-    results = hb.solve_many(tiny(), days, client, method="ga", generations=10**9)
-    assert next(results)[0] == "typo"
-    wait_until(running)
-    results.close()
+    def one_and_then_ctrl_c():
+        yield from given_scenarios(tiny(), {"endless": tiny().demand})
+        wait_until(running)
+        raise KeyboardInterrupt
+
+    task = Task.checked(tiny(), record_of, {"method": "ga", "generations": 10**9, "threads": 1})
+    with pytest.raises(KeyboardInterrupt):
+        next(Placement(client).answers(task, one_and_then_ctrl_c(), in_order=True))
     wait_until(lambda: not running())
 
 
