@@ -59,7 +59,7 @@ def test_a_chinese_list_saved_by_excel(tmp_path):
         (LINE.replace("300", ""), "4", "km", "an empty cell"),
         (LINE.replace("300", "far"), "4", "km", "found 'far'"),
         (LINE.replace("D", "b"), "5", "station", "appears twice"),
-        (LINE.replace("km", "km (miles)"), "1", "km (miles)", "not converted"),
+        (LINE.replace("km", "km (miles)"), "1", "km (miles)", "say which with --unit"),
         ("station,section\nA,5\nB,6\nC,7\n", "2", "section", "leave the first empty"),
         ("station,section\nA,\nB,-6\nC,7\n", "3", "section", "must be positive"),
         ("from,to,km\nA,B,1\nC,D,2\n", "3", "from", "where the last one ended"),

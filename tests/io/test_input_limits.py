@@ -92,6 +92,8 @@ def test_repeated_cells_in_an_ods_file_are_refused_unless_empty(tmp_path):
 
 def test_a_long_list_is_not_held_in_memory(tmp_path):
     case = hb.load_case(TINY)
-    short, long = (saved(tmp_path / f"{rows}.csv", LONG + "A,C,1\n" * rows) for rows in (100, 2000))
-    assert case.with_demand(long).demand[0, 2] == 2000
+    short, long = (
+        saved(tmp_path / f"{rows}.csv", LONG + "A,C,1.00000000000000000\n" * rows) for rows in (6000, 16_000)
+    )
+    assert case.with_demand(long).demand[0, 2] == 16_000
     assert peak_bytes(lambda: case.with_demand(long)) < peak_bytes(lambda: case.with_demand(short)) + 100_000

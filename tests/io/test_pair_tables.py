@@ -119,7 +119,7 @@ def test_a_matrix_without_its_last_column_is_told(tmp_path):
         (MATRIX.replace("C,,,,,12", "B,,,,,12"), "'B' appears twice"),
         (MATRIX.replace("A,,28.5", "**A**,,28.5"), "unknown station '**A**'"),
         ("from,to,2025,2030\nA,B,1,2\n", "'2025', '2030' could each hold the values"),
-        ("from,to,tonnes per year\nA,B,1\n", "one day"),
+        ("from,to,tonnes per month\nA,B,1\n", "one day"),
         ("from,to,pallets\nA,B,1\n", "t or kg"),
         ("scenario,from,to,t\nlow,A,B,1\nhigh,A,B,2\n", "several scenarios"),
         (LONG.replace("28.5", "-28.5"), "negative"),

@@ -61,7 +61,7 @@ def test_a_reversed_case_takes_the_other_direction(tmp_path, case):
     [
         (HEADER, "holds no scenarios"),
         (HEADER + "a,A,B,1\n,A,C,1\n", "row 3, column scenario: must not be empty"),
-        ("day,origin,destination,tonnes\nMonday,A,B,1\n", "the column 'scenario' is missing"),
+        ("case,origin,destination,tonnes\nlow,A,B,1\n", "the column 'scenario' is missing"),
         ("origin,destination,tonnes\nA,B,1\nA,B,2\n", "the column 'scenario' is missing"),
     ],
 )

@@ -3,6 +3,7 @@
 import pytest
 
 import hsrbilevel as hb
+from hsrbilevel.formats.new_case import new_case
 from tests.io.saved_files import LONG, MATRIX, PAIRS, pairs_of, places, refusal, saved, with_demand
 
 FULL_WIDTH = str.maketrans("0123456789.", "０１２３４５６７８９．")
@@ -77,10 +78,33 @@ def test_station_names_settle_the_encoding(tmp_path, encoding, origin, destinati
     assert not any("--encoding" in note for note in read.notes)
 
 
-def test_an_unclear_encoding_names_its_flag(tmp_path):
-    text = "Груз\n" + LONG
-    assert "--encoding" in str(refusal(with_demand, tmp_path, text, "cp1251"))
-    assert pairs_of(with_demand(tmp_path, text, "cp1251", encoding="cp1251")) == PAIRS
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", "北京南 济南西 上海虹桥"),
+        ("big5", "臺北 板橋 左營"),
+        ("cp932", "東京 品川 新横浜"),
+        ("cp949", "서울 대전 부산"),
+        ("cp1252", "Liège Köln Nîmes"),
+        ("cp1250", "Łódź Kraków Gdańsk"),
+        ("cp1251", "Москва Тверь Чудово"),
+    ],
+)
+def test_a_guessed_encoding_is_told(tmp_path, encoding, names):
+    text = "station,km\n" + "".join(f"{name},{70 * at}\n" for at, name in enumerate(names.split()))
+    case = new_case(saved(tmp_path / "line.csv", text, encoding))
+    assert case.stations.names == tuple(names.split())
+    assert "use --encoding" in case.notes[0]
+
+
+def test_another_encoding_can_be_named(tmp_path):
+    path = saved(tmp_path / "line.csv", "station,km\nΑθήνα,0\nΛάρισα,330\n", "cp1253")
+    assert new_case(path, encoding="cp1253").stations.names == ("Αθήνα", "Λάρισα")
+
+
+def test_rows_keep_their_numbers_past_a_cell_with_line_breaks_in_a_long_file(tmp_path):
+    rows = ["from,to,t,remark", *["A,B,1,"] * 997, 'A,B,1,"one\ntwo\nthree"', *["A,B,1,"] * 1500, "A,B,many,"]
+    assert places(refusal(with_demand, tmp_path, "\n".join(rows))) == [("demand.csv", "2502", "t")]
 
 
 def test_an_unknown_encoding_is_refused(tmp_path):

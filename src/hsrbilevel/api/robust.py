@@ -10,6 +10,7 @@ from hsrbilevel.api.models import model_of
 from hsrbilevel.api.solver import Start, recorded_start, run_search, starting_plan
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Floats
+from hsrbilevel.common.phrases import listed
 from hsrbilevel.common.remarks import Remark
 from hsrbilevel.common.table import Table
 from hsrbilevel.common.workers import Workers
@@ -79,19 +80,22 @@ def solve_robust(
 
 def _demands(case: Case, scenarios: ScenarioSource, reading: dict[str, Any]) -> tuple[dict[str, Floats], list[str]]:
     """Each scenario's demand, and what reading them set aside or guessed."""
-    demands, faults, notes = {}, [], []
+    demands, faults = {}, []
+    noted: dict[str, list[str]] = {}
     for name, scenario in named_scenarios(case, scenarios, **reading):
         if isinstance(scenario, InputError):
             faults += [Fault(str(fault), f"scenario {name}") for fault in scenario.faults]
             continue
         demands[name] = scenario.demand
-        # A file's first note only counts its tonnes.
-        notes += [f"Scenario {name}: {note}" for note in scenario.notes[1:]]
+        # A file's first note only says what was read. It is kept once, where reading had more to say.
+        found = list(scenario.notes[1 if noted or len(scenario.notes) == 1 else 0 :])
         if (tonnes := scenario.demand_set_aside.sum()) and not scenario.notes:
-            notes.append(f"Scenario {name}: {tonnes:g} t do not run in this direction, and are set aside.")
+            found.append(f"{tonnes:g} t do not run in this direction, and are set aside.")
+        for note in found:
+            noted.setdefault(note, []).append(name)
     if faults or not demands:
         raise InputError(faults or "there are no scenarios")
-    return demands, notes
+    return demands, [f"Scenario{'s' * (len(names) > 1)} {listed(names)}: {note}" for note, names in noted.items()]
 
 
 def _best_for_each_alone(

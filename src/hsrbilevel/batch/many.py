@@ -11,11 +11,10 @@ from hsrbilevel.data.case import Case
 from hsrbilevel.formats.scenario_files import Scenario
 from hsrbilevel.formats.scenarios import ScenarioSource, batch_scenarios
 from hsrbilevel.results.result import Result
+from hsrbilevel.tables.cells import READING_OPTIONS
 
 if TYPE_CHECKING:
     from distributed import Client
-
-READING_OPTIONS = ("transpose", "ignore_unknown", "sheet", "encoding", "decimal")
 
 
 def solve_many(

@@ -7,17 +7,23 @@ from typing import Any
 from hsrbilevel.cli import terminal
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan
+from hsrbilevel.data.settings import CAPACITY_RULES
 from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.formats.plan_files import load_plan
+from hsrbilevel.tables.cells import READING_OPTIONS
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:
     purpose = "a case folder, a workbook, or the built-in case beijing-xian" + " (the default)" * optional
     parser.add_argument("case", metavar="CASE", nargs="?" if optional else None, default="beijing-xian", help=purpose)
     group = add_reading_options(parser)
+    # Scripts may shorten --capacity to --c and --decimal to --d, which --column and --days would make ambiguous.
+    unlisted: dict[str, Any] = {"default": argparse.SUPPRESS, "help": argparse.SUPPRESS}
+    group.add_argument("--c", dest="capacity", choices=CAPACITY_RULES, **unlisted)
     if demand:
         group.add_argument("--demand", metavar="FILE", help="use this demand table in place of the case's")
     else:
+        group.add_argument("--d", dest="decimal", choices=["point", "comma"], **unlisted)
         # The case's own demand is then not read, so nothing is said of freight that will not be planned.
         parser.set_defaults(demand={})
 
@@ -30,11 +36,17 @@ def add_reading_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     group.add_argument("--sheet", metavar="NAME", help="the sheet to read, where several would fit")
     group.add_argument("--encoding", metavar="NAME", help="the encoding of text files, such as gbk (default: detect)")
     group.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, where 1,234 could be either")
+    group.add_argument("--column", metavar="NAME", help="the demand's column of freight, by its header or its letter")
+    purpose = "what one of the demand's figures weighs, such as kg or '25 kg'; for a list of stations, m or mi"
+    group.add_argument("--unit", help=purpose)
+    group.add_argument("--days", metavar="N", type=float, help="the demand covers N days; plan their mean")
+    group.add_argument("--with-hidden", choices=["yes", "no"], help="whether a workbook's hidden rows of demand count")
     return group
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in ("transpose", "ignore_unknown", "sheet", "encoding", "decimal")}
+    options = {name: getattr(args, name) for name in READING_OPTIONS}
+    return options | {"with_hidden": args.with_hidden and args.with_hidden == "yes"}
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -45,7 +57,11 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
 
 
 def case_from(args: argparse.Namespace, *, demand_notes: bool = True) -> Case:
-    load = partial(load_case, args.case, reverse=args.reverse, **reading_options(args))
+    options = reading_options(args)
+    if getattr(args, "scenarios", None) is not None:
+        # These then describe the scenarios, and not the case's own table.
+        options |= dict.fromkeys(["column", "unit", "days"])
+    load = partial(load_case, args.case, reverse=args.reverse, **options)
     case = load(demand=args.demand)
     for note in case.notes if demand_notes or not case.notes else load(demand={}).notes:
         terminal.note(note)

@@ -8,7 +8,7 @@ from hsrbilevel.data.case import Case
 from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.formats.case_writer import check_destination, write_case
 from hsrbilevel.formats.new_case import new_case
-from hsrbilevel.tables.pair_values import tonnes
+from hsrbilevel.tables.pairs.values import tonnes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

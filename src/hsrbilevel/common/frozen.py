@@ -66,7 +66,8 @@ class Frozen:
         return all(_same(getattr(self, f.name), getattr(other, f.name)) for f in fields(self) if f.compare)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)}
+        labels = {"_stations": self.__dict__["_stations"]} if "_stations" in self.__dict__ else {}
+        return {f.name: getattr(self, f.name) for f in fields(self)} | labels
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**{name: read_only(v) if isinstance(v, np.ndarray) else v for name, v in state.items()})

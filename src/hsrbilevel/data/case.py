@@ -13,9 +13,10 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Floats, Frozen, Ints, numbers, read_only, texts
 from hsrbilevel.common.limits import MAX_TRAINS
 from hsrbilevel.common.names import name_key
-from hsrbilevel.data.demand import demand_matrix
+from hsrbilevel.data.demand import pair_matrix, read_demand
 from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
 from hsrbilevel.data.validation import case_faults, size_faults
+from hsrbilevel.tables.cells import Reading
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -76,11 +77,13 @@ class Case(Frozen):
             raise InputError(Fault("give either a list of patterns or a rule for them", "patterns"))
         if faults := list(size_faults(len(stations), len(periods), 1 if patterns is None else len(patterns))):
             raise InputError(faults)
+        pattern_rule = pattern_rule and pattern_rule.along(stations)
         patterns = patterns if pattern_rule is None else pattern_rule.patterns()
         assert patterns is not None
+        patterns = patterns.along(stations)
         if patterns.stops.shape[1] != len(stations):
             raise InputError(Fault(f"expected {len(stations)} stations, found {patterns.stops.shape[1]}", "patterns"))
-        demand = demand_matrix(demand, stations)
+        demand = read_demand(demand, stations, Reading())[0]
         constants = {"train_capacity_t": train_capacity_t, "unit_cost": unit_cost}
         constants |= {"alpha": alpha, "beta": beta, "gamma": gamma}
         self._set(
@@ -96,8 +99,8 @@ class Case(Frozen):
             services=tuple(services),
             demand=read_only(np.triu(demand, 1)),
             demand_set_aside=read_only(np.tril(demand)),
-            quota_pct=None if quota_pct is None else _pair_table(quota_pct, len(stations), "quota_pct"),
-            arc_capacity_kg=_pair_table(arc_capacity_kg, len(stations), "arc_capacity_kg"),
+            quota_pct=None if quota_pct is None else _pair_table(quota_pct, stations, "quota_pct"),
+            arc_capacity_kg=_pair_table(arc_capacity_kg, stations, "arc_capacity_kg"),
             assumptions=texts(assumptions, None, "case", "assumptions"),
             notes=tuple(notes),
         )
@@ -122,18 +125,13 @@ class Case(Frozen):
     def with_demand(self, demand: Any, **reading: Any) -> "Case":
         """A copy with other demand: an array, a labelled DataFrame, {(origin, destination): tonnes} or a path.
 
-        A path takes the reading options of `load_case`.
+        It takes the reading options of `load_case`.
         """
-        if isinstance(demand, str | os.PathLike):
-            from hsrbilevel.tables.cells import Reading
-            from hsrbilevel.tables.known_names import KnownNames
-            from hsrbilevel.tables.pair_tables import demand_notes, read_demand_file
-
-            values = read_demand_file(demand, KnownNames.of(self.stations), Reading(**reading))
-            return self.replace(demand=values.matrix(), notes=demand_notes(values))
-        if reading:
-            raise InputError(f"{', '.join(reading)}: reading options apply only to a file")
-        return self.replace(demand=demand, notes=())
+        options = Reading(**reading)
+        if not isinstance(demand, str | os.PathLike) and (unused := reading.keys() & {"sheet", "encoding", "decimal"}):
+            raise InputError(f"{', '.join(sorted(unused))}: these reading options apply only to a file")
+        matrix, notes = read_demand(demand, self.stations, options)
+        return self.replace(demand=matrix, notes=notes)
 
     def reversed(self) -> "Case":
         """The opposite direction. Quotas and arc capacities mirror where only one triangle is given."""
@@ -237,7 +235,7 @@ class Case(Frozen):
         return read_only(np.array(table, dtype=np.float64))
 
 
-def _pair_table(values: ArrayLike, stations: int, table: str) -> Floats:
+def _pair_table(values: ArrayLike, stations: Stations, table: str) -> Floats:
     """The table with this direction's triangle filled in from the other's, where it is empty."""
-    matrix = numbers(values, (stations, stations), table)
+    matrix = pair_matrix(values, stations, table)
     return matrix if np.triu(matrix, 1).any() else read_only(matrix + np.tril(matrix, -1).T)

@@ -1,8 +1,9 @@
 """The tables of a case. Each checks its shape; `Case` checks their values together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +11,15 @@ from numpy.typing import ArrayLike
 from hsrbilevel.common.clock import clock_time
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Bools, Floats, Frozen, flags, numbers, texts
+from hsrbilevel.data.labelled import Axis, column_labels, in_order, is_left_over, labels_of
 
 MOST_OPTIONAL_STOPS_LISTED = 8
+
+
+def _rows_named(ids: Any, table: str, kind: str) -> tuple[tuple[str, ...], Callable[[Any, str], Any]]:
+    """A table's ids, and what puts another of its columns in their order."""
+    axis = Axis(kind, texts(ids, None, table, kind), (), getattr(ids, "index", None))
+    return tuple(axis.names), lambda values, column: in_order(values, axis, table, column)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -32,20 +40,26 @@ class Stations(Frozen):
         max_stops: ArrayLike,
         aliases: Sequence[Sequence[str]] | None = None,
     ) -> None:
-        names = texts(names, None, "stations", "station")
-        count = len(names)
+        names, ordered = _rows_named(names, "stations", "station")
+        count, aliases = len(names), ordered(aliases, "aliases")
         if aliases is not None and len(aliases) != count:
             raise InputError(Fault(f"expected {count} entries, found {len(aliases)}", "stations", column="aliases"))
         self._set(
             names=names,
-            km=numbers(km, (count,), "stations", "km"),
-            classes=texts(classes, count, "stations", "class"),
-            max_stops=numbers(max_stops, (count,), "stations", "max_stops"),
-            aliases=tuple(texts(others, None, "stations", "aliases") for others in aliases or [()] * count),
+            km=numbers(ordered(km, "km"), (count,), "stations", "km"),
+            classes=texts(ordered(classes, "class"), count, "stations", "class"),
+            max_stops=numbers(ordered(max_stops, "max_stops"), (count,), "stations", "max_stops"),
+            aliases=tuple(
+                texts(others, None, "stations", "aliases") for others in ([()] * count if aliases is None else aliases)
+            ),
         )
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def axis(self) -> Axis:
+        return Axis("station", self.names, self.aliases)
 
     def reversed(self) -> "Stations":
         """The same stations from the other end, over the same range of kilometres."""
@@ -75,16 +89,18 @@ class Periods(Frozen):
         travel_protection: ArrayLike,
         open: ArrayLike = True,
     ) -> None:
-        ids = texts(ids, None, "periods", "period")
+        ids, ordered = _rows_named(ids, "periods", "period")
         shape = (len(ids),)
         self._set(
             ids=ids,
-            starts=tuple(map(clock_time, texts(starts, len(ids), "periods", "start"))),
-            levels=texts(levels, len(ids), "periods", "level"),
-            max_trains=numbers(max_trains, shape, "periods", "max_trains"),
-            tariff=numbers(tariff, shape, "periods", "tariff"),
-            travel_protection=numbers(travel_protection, shape, "periods", "travel_protection"),
-            open=flags(open, shape, "periods", "open"),
+            starts=tuple(map(clock_time, texts(ordered(starts, "start"), len(ids), "periods", "start"))),
+            levels=texts(ordered(levels, "level"), len(ids), "periods", "level"),
+            max_trains=numbers(ordered(max_trains, "max_trains"), shape, "periods", "max_trains"),
+            tariff=numbers(ordered(tariff, "tariff"), shape, "periods", "tariff"),
+            travel_protection=numbers(
+                ordered(travel_protection, "travel_protection"), shape, "periods", "travel_protection"
+            ),
+            open=flags(ordered(open, "open"), shape, "periods", "open"),
         )
 
     def __len__(self) -> int:
@@ -112,19 +128,28 @@ class Patterns(Frozen):
         stop_cost: ArrayLike,
         capacity_t: ArrayLike = np.nan,
     ) -> None:
-        ids = texts(ids, None, "patterns", "pattern")
-        shape = (len(ids),)
+        ids, ordered = _rows_named(ids, "patterns", "pattern")
+        shape, stops = (len(ids),), ordered(stops, "stops")
+        if labels := column_labels(stops):
+            self._set(_stations=labels)
         stations = np.array(stops, dtype=object).shape[-1:] or (0,)
         self._set(
             ids=ids,
             stops=flags(stops, shape + stations, "patterns", "stops"),
-            run_cost=numbers(run_cost, shape, "patterns", "run_cost"),
-            stop_cost=numbers(stop_cost, shape, "patterns", "stop_cost"),
-            capacity_t=numbers(capacity_t, shape, "patterns", "capacity_t"),
+            run_cost=numbers(ordered(run_cost, "run_cost"), shape, "patterns", "run_cost"),
+            stop_cost=numbers(ordered(stop_cost, "stop_cost"), shape, "patterns", "stop_cost"),
+            capacity_t=numbers(ordered(capacity_t, "capacity_t"), shape, "patterns", "capacity_t"),
         )
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def along(self, stations: Stations) -> "Patterns":
+        """With the columns of `stops` in the order of these stations, if a frame gave them with labels."""
+        if "_stations" not in vars(self):
+            return self
+        order = stations.axis.order(vars(self)["_stations"], "patterns", "stops")
+        return Patterns(self.ids, self.stops[:, order], self.run_cost, self.stop_cost, self.capacity_t)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -151,11 +176,27 @@ class PatternRule(Frozen):
             "run_cost_per_stop": run_cost_per_stop,
             "stop_cost_per_stop": stop_cost_per_stop,
         }
+        if (labels := labels_of(always_stop)) is not None:
+            self._set(_stations=(labels, is_left_over(always_stop)))
+        always_stop = list(always_stop.values()) if isinstance(always_stop, Mapping) else always_stop
         count = np.array(always_stop, dtype=object).size
         self._set(
             always_stop=flags(always_stop, (count,), "stations", "always_stop"),
             **{key: float(numbers(cost, (), "case", key)) for key, cost in costs.items()},
         )
+
+    def along(self, stations: Stations) -> "PatternRule":
+        """With `always_stop` in the order of these stations, if it was given with labels."""
+        if "_stations" not in vars(self):
+            return self
+        labels, may_count_rows = vars(self)["_stations"]
+        try:
+            always_stop = self.always_stop[stations.axis.order(labels, "stations", "always_stop")]
+        except InputError:
+            if not may_count_rows:
+                raise
+            always_stop = self.always_stop
+        return PatternRule(always_stop, self.run_cost, self.stop_cost, self.run_cost_per_stop, self.stop_cost_per_stop)
 
     @property
     def lists_all(self) -> bool:

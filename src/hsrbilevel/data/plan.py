@@ -11,6 +11,7 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Bools, Frozen, Ints, read_only
 from hsrbilevel.common.limits import MAX_TRAINS
 from hsrbilevel.data.case import Case
+from hsrbilevel.data.labelled import Axis, grid_by_label, is_frame
 from hsrbilevel.data.parts import Patterns
 
 
@@ -30,8 +31,10 @@ class Plan(Frozen):
 
     def __init__(self, case: Case, trains: ArrayLike, patterns: Patterns | None = None) -> None:
         if patterns is not None:
+            patterns = patterns.along(case.stations)
             _check_own_patterns(case, patterns)
         patterns = case.patterns if patterns is None else patterns
+        trains = _by_label(trains, case, patterns)
         self._set(
             trains=read_only(train_counts(trains, (len(case.periods), len(patterns))).copy()),
             periods=case.periods.ids,
@@ -57,6 +60,19 @@ class Plan(Frozen):
             | ({"stops": self.stops(self.patterns.ids[pattern])} if self.has_own_patterns else {})
             for period, pattern in np.argwhere(self.trains).tolist()
         ]
+
+
+def _by_label(trains: Any, case: Case, patterns: Patterns) -> Any:
+    if not is_frame(trains):
+        return trains
+    return grid_by_label(trains, Axis("period", case.periods.ids), Axis("pattern", patterns.ids), "plan")
+
+
+def stacked_counts(case: Case, plans: ArrayLike) -> Ints:
+    """Plans × periods × patterns. A frame in a list of plans is matched by its labels."""
+    if isinstance(plans, list | tuple):
+        plans = [_by_label(plan, case, case.patterns) for plan in plans]
+    return train_counts(plans, case.shape, many=True)
 
 
 def train_counts(trains: ArrayLike, shape: tuple[int, int], *, many: bool = False) -> Ints:

@@ -23,9 +23,11 @@ from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMN
 from hsrbilevel.formats.case_settings import Settings
 from hsrbilevel.tables.cells import MOST_FAULTS, Faults, Reading
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.layout import Table, find_layout
-from hsrbilevel.tables.pair_tables import find_pairs, read_pairs
-from hsrbilevel.tables.pair_values import QUANTITIES, PairValues
+from hsrbilevel.tables.layout import find_layout
+from hsrbilevel.tables.pairs.measure import QUANTITIES
+from hsrbilevel.tables.pairs.reader import find_pairs, read_pairs
+from hsrbilevel.tables.pairs.values import PairValues
+from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import Found
 
 _FEWEST_AND_MOST_ROWS = {
@@ -37,6 +39,14 @@ _FEWEST_AND_MOST_ROWS = {
 }
 # The table against which the model checks a column's names.
 _CHECKED_AGAINST = {"level": "protection", "class": "protection", "period": "periods", "pattern": "patterns"}
+# These reading options are meant for demand alone.
+_FOR_OTHER_TABLES: dict[str, Any] = {
+    "transpose": False,
+    "column": None,
+    "unit": None,
+    "days": None,
+    "with_hidden": None,
+}
 
 
 class CaseAssembly:
@@ -45,7 +55,7 @@ class CaseAssembly:
     def __init__(self, files: CaseFiles, reading: Reading) -> None:
         self._files, self._reading, self._faults = files, reading, Faults()
         self._settings: Settings | None = None
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, Records] = {}
         self._has_rule = False
         self.pairs: dict[str, PairValues] = {}
 
@@ -69,7 +79,9 @@ class CaseAssembly:
         """What reading found, in all but the demand table."""
         notes = self._files.misnamed() + (self._settings.sheet.notes if self._settings else [])
         notes += [note for table in self._tables.values() for note in table.sheet.notes]
-        return notes + [note for name, values in self.pairs.items() if name != "demand_t" for note in values.notes]
+        return notes + [
+            note for name, values in self.pairs.items() if name != "demand_t" for note in values.all_notes()
+        ]
 
     @contextmanager
     def _collecting(self, locate: Callable[[Fault], Fault | None] | None = None) -> Iterator[None]:
@@ -133,7 +145,7 @@ class CaseAssembly:
             self._faults.add(Fault(message, place))
         return {"patterns": patterns or Patterns(["any"], np.ones((1, count)), 1, 1)}
 
-    def _read(self, name: str, convert: Callable[[Table], Found], known: KnownNames | None = None) -> Found | None:
+    def _read(self, name: str, convert: Callable[[Records], Found], known: KnownNames | None = None) -> Found | None:
         optional, (fewest, most) = OPTIONAL_COLUMNS.get(name, ()), _FEWEST_AND_MOST_ROWS[name]
         with self._collecting():
             layout = self._files.find(
@@ -141,7 +153,7 @@ class CaseAssembly:
                 lambda sheet: find_layout(sheet, COLUMNS[name], optional, known or ()),
                 known.spellings if known else (),
             )
-            table = Table(layout, self._reading, self._faults, most, "rows" if name == "protection" else name)
+            table = Records(layout, self._reading, self._faults, most, "rows" if name == "protection" else name)
             if len(table.rows) < fewest:
                 raise InputError(table.sheet.fault(f"has {len(table.rows)} rows of data, and needs at least {fewest}"))
             part = convert(table)
@@ -152,10 +164,13 @@ class CaseAssembly:
 
     def _matrix(self, name: str, count: int, stations: KnownNames | None, stand_in: float) -> Floats:
         if stations:
-            reading = replace(self._reading, transpose=self._reading.transpose and name == "demand_t")
+            quantity = QUANTITIES[name]
+            reading = self._reading if quantity.is_demand else replace(self._reading, **_FOR_OTHER_TABLES)
             with self._collecting():
-                layout = self._files.find(name, lambda sheet: find_pairs(sheet, stations), stations.spellings)
-                self.pairs[name] = values = read_pairs(layout, stations, QUANTITIES[name], reading)
+                layout = self._files.find(
+                    name, lambda sheet: find_pairs(sheet, stations, quantity, reading), stations.spellings
+                )
+                self.pairs[name] = values = read_pairs(layout, stations, quantity, reading)
                 self._faults += values.faults
                 return values.matrix()
         return np.full((count, count), stand_in, dtype=np.float64)
@@ -188,4 +203,4 @@ class CaseAssembly:
         if "must be positive" in fault.message and (lacks_patterns or (values.faults and pair not in values.places)):
             return None
         row, column = values.places.get(pair, (None, None))
-        return values.source.sheet.fault(fault.message, row, column)
+        return values.sheet.fault(fault.message, row, column)

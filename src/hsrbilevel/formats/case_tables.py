@@ -9,21 +9,21 @@ from hsrbilevel.data.parts import Patterns, Periods, Protection, ServiceTerms, S
 from hsrbilevel.formats.case_format import SERVICE_TERMS
 from hsrbilevel.tables.cells import column_letters, is_blank, yes_or_no
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.layout import Table
 from hsrbilevel.tables.name_lists import split_names
+from hsrbilevel.tables.records import Records
 
 
-def read_protection(table: Table) -> list[Protection]:
+def read_protection(table: Records) -> list[Protection]:
     return list(map(Protection, table.texts("level"), table.texts("class"), *table.numbers("departure", "stop")))
 
 
-def read_stations(table: Table, protection: list[Protection]) -> Stations:
+def read_stations(table: Records, protection: list[Protection]) -> Stations:
     km, max_stops = table.numbers("km", "max_stops")
     classes = _as_in_protection(table.texts("class"), [row.station_class for row in protection])
     return Stations(table.ids("station"), km, classes, max_stops, list(map(split_names, table.texts("aliases"))))
 
 
-def read_periods(table: Table, protection: list[Protection]) -> Periods:
+def read_periods(table: Records, protection: list[Protection]) -> Periods:
     max_trains, tariff, travel_protection = table.numbers("max_trains", "tariff", "travel_protection")
     # A time whose cell has lost its format is a fraction of a day.
     starts = [
@@ -42,7 +42,7 @@ def _as_in_protection(names: list[str], given: list[str]) -> list[str]:
     return [name if name_key(name) in by_key else known.spelling(name) for name in names]
 
 
-def read_patterns(table: Table, stations: KnownNames) -> Patterns:
+def read_patterns(table: Records, stations: KnownNames) -> Patterns:
     layout, header = table.layout, table.layout.header
     for column in layout.spare_columns():
         label, cells = header.cells[column], [row.cell(column) for row in table.rows]
@@ -69,7 +69,7 @@ def _stop_column(position: int) -> str:
     return f"station {position}"
 
 
-def read_services(table: Table, periods: KnownNames, patterns: KnownNames) -> list[ServiceTerms]:
+def read_services(table: Records, periods: KnownNames, patterns: KnownNames) -> list[ServiceTerms]:
     terms = zip(*table.numbers(*SERVICE_TERMS, optional=SERVICE_TERMS), strict=True)
     return [
         ServiceTerms(periods.spelling(period), patterns.spelling(pattern), *(None if math.isnan(v) else v for v in row))

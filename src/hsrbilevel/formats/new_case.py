@@ -17,8 +17,9 @@ from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.formats.station_lists import StationList, read_station_list
 from hsrbilevel.tables.cells import Reading
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.pair_tables import demand_notes, read_demand_file
-from hsrbilevel.tables.pair_values import tonnes
+from hsrbilevel.tables.pairs.reader import demand_notes, read_demand_file
+from hsrbilevel.tables.pairs.values import tonnes
+from hsrbilevel.tables.words.units import TONNE, named_unit
 
 # What station lists call the paper's two upper classes.
 _CLASS_WORDS = {
@@ -48,8 +49,11 @@ def new_case(
     else:
         # One --sheet serves both files, and may be meant for the stations.
         is_for_stations = reading.sheet is not None and name_key(reading.sheet) == name_key(listed.sheet.name)
-        known = KnownNames.of(listed.stations)
-        values = read_demand_file(demand, known, replace(reading, sheet=None) if is_for_stations else reading)
+        of_demand = replace(reading, sheet=None) if is_for_stations else reading
+        # So does one --unit.
+        if reading.unit is not None and not named_unit(reading.unit, TONNE):
+            of_demand = replace(of_demand, unit=None)
+        values = read_demand_file(demand, KnownNames.of(listed.stations), of_demand)
         matrix = values.matrix()
         notes += demand_notes(values, reverse=reverse)
     if template is None:

@@ -16,8 +16,9 @@ from hsrbilevel.data.parts import PatternRule, Patterns
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.tables.cells import Cell, Faults, Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames, natural_order
-from hsrbilevel.tables.layout import Layout, Table, find_layout
+from hsrbilevel.tables.layout import Layout, find_layout
 from hsrbilevel.tables.name_lists import join_names, split_names
+from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import NoTableError, only_table, open_sheets
 
 _COLUMNS = ("period", "pattern", "trains")
@@ -56,7 +57,7 @@ def load_plan(
     periods, stations = KnownNames("period", case.periods.ids), KnownNames.of(case.stations)
     sheets = open_sheets(path, reading, [*case.periods.ids, *case.patterns.ids, *stations.spellings])
     layout = only_table(sheets, lambda sheet: _find_plan(sheet, periods), path, sheet or "plan")
-    table = Table(layout, reading, faults, limits.MAX_PERIODS * limits.MAX_PATTERNS, "services")
+    table = Records(layout, reading, faults, limits.MAX_PERIODS * limits.MAX_PATTERNS, "services")
     stops = [_stops(table, position, text, stations) for position, text in enumerate(table.texts("stops"))]
     own = (
         _own_patterns(table, stops, case.pattern_rule, stations) if case.pattern_rule and case.makes_patterns else None
@@ -97,13 +98,13 @@ def _find_plan(sheet: Sheet, periods: KnownNames) -> Layout:
     return layout
 
 
-def _position(table: Table, row: int, known: KnownNames, cell: Cell) -> int | None:
+def _position(table: Records, row: int, known: KnownNames, cell: Cell) -> int | None:
     if (position := known.find(cell)) is None:
         table.faults.add(table.fault(known.unknown(cell), row, known.kind))
     return position
 
 
-def _counts(table: Table) -> list[float]:
+def _counts(table: Records) -> list[float]:
     (counts,) = table.numbers("trains")
     for position, count in enumerate(counts):
         if not np.isnan(count) and (problem := number_problem(count, whole=True)):
@@ -112,7 +113,7 @@ def _counts(table: Table) -> list[float]:
     return counts
 
 
-def _stops(table: Table, row: int, text: str, stations: KnownNames) -> Bools | None:
+def _stops(table: Records, row: int, text: str, stations: KnownNames) -> Bools | None:
     """Where a row says that its trains stop, or None if it does not say, or names an unknown station."""
     names = split_names(text)
     unknown = [name for name in names if name not in stations]
@@ -123,7 +124,9 @@ def _stops(table: Table, row: int, text: str, stations: KnownNames) -> Bools | N
     )
 
 
-def _own_patterns(table: Table, stops: list[Bools | None], rule: PatternRule, stations: KnownNames) -> Patterns | None:
+def _own_patterns(
+    table: Records, stops: list[Bools | None], rule: PatternRule, stations: KnownNames
+) -> Patterns | None:
     if table.rows and "stops" not in table:
         message = "the column 'stops' is missing; this case makes its patterns by rule, so a plan must give their stops"
         raise InputError(table.sheet.fault(message, table.layout.header.number))

@@ -1,4 +1,4 @@
-"""Demand scenarios: a folder of demand files, a workbook with a sheet each, or one long table."""
+"""Demand scenarios: a folder of demand files, a workbook with a sheet each, or one list with names or dates."""
 
 import os
 from collections import Counter
@@ -7,20 +7,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Floats
-from hsrbilevel.common.names import name_key
 from hsrbilevel.data.case import Case
-from hsrbilevel.tables.cells import MOST_FAULTS, Reading, Row, Sheet, cell_text
-from hsrbilevel.tables.headers import is_total
+from hsrbilevel.tables.cells import Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames, natural_order
-from hsrbilevel.tables.layout import Layout
-from hsrbilevel.tables.pair_lists import PairList, list_source, list_with_header
-from hsrbilevel.tables.pair_tables import demand_notes, find_pairs, read_demand_file, read_pairs
-from hsrbilevel.tables.pair_values import DEMAND, PairSource, PairValues
-from hsrbilevel.tables.sheets import as_path, open_sheets, sheets_asked_for, table_files
+from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout
+from hsrbilevel.tables.pairs.measure import DEMAND
+from hsrbilevel.tables.pairs.reader import demand_notes, find_pairs, read_demand_file, read_demand_sheet
+from hsrbilevel.tables.pairs.values import PairValues
+from hsrbilevel.tables.sheets import NoTableError, as_path, hidden_left_out, open_sheets, sheets_asked_for, table_files
+
+if TYPE_CHECKING:
+    from hsrbilevel.tables.pairs.list_layout import ListLayout
 
 # A workbook with more sheets than this is not searched for a long table.
 _FEW_SHEETS = 10
@@ -74,18 +75,21 @@ def _from_folder(folder: Path, stations: KnownNames, reading: Reading) -> Scenar
 
 def _from_file(path: Path, stations: KnownNames, reading: Reading) -> Scenarios:
     sheets = sheets_asked_for(open_sheets(path, reading, stations.spellings), reading, path)
+    hidden, sheets = hidden_left_out(sheets), [sheet for sheet in sheets if not sheet.is_hidden]
     if len(sheets) <= _FEW_SHEETS:
         sheets = [sheet for sheet in sheets if not _is_empty(sheet)]
-        tables = list(filter(None, (_long_table(sheet, stations, len(sheets) == 1) for sheet in sheets)))
-        if len(tables) == 1:
-            if others := [f"'{sheet.name}'" for sheet in sheets if sheet is not tables[0].sheet]:
-                tables[0].sheet.note(f"this sheet lists the scenarios, so {', '.join(others)} was not read")
-            return _from_long_table(tables[0], stations, reading)
+    if hidden and not sheets:
+        raise InputError(Fault(hidden, str(path)))
+    listed = _list_of_scenarios(sheets, stations, reading) if len(sheets) <= _FEW_SHEETS else None
+    if hidden:
+        (listed.sheet if listed else sheets[0]).note(hidden)
+    if listed:
+        from hsrbilevel.tables.pairs.list_parts import ListParts
 
-    def read(sheet: Sheet) -> PairValues:
-        return read_pairs(find_pairs(replace(sheet, notes=list(sheet.notes)), stations), stations, DEMAND, reading)
-
-    return _one_by_one([sheet.name for sheet in sheets], [partial(read, sheet) for sheet in sheets])
+        parts = ListParts(listed, stations, reading)
+        return Scenarios(parts.names, lambda: map(_scenario, parts.names, parts.readers()))
+    readers = [partial(read_demand_sheet, sheet, stations, reading) for sheet in sheets]
+    return _one_by_one([sheet.name for sheet in sheets], readers)
 
 
 def _is_empty(sheet: Sheet) -> bool:
@@ -94,19 +98,27 @@ def _is_empty(sheet: Sheet) -> bool:
     return False
 
 
-def _long_table(sheet: Sheet, stations: KnownNames, is_alone: bool) -> Layout | None:
-    try:
-        layout = list_with_header(sheet, stations)
-    except InputError:
-        if is_alone:
-            raise
-        return None
-    if layout and "scenario" in layout.columns:
-        return layout
+def _list_of_scenarios(sheets: list[Sheet], stations: KnownNames, reading: Reading) -> "ListLayout | None":
+    """The only list that names scenarios; or the only table, if it is a list with dates."""
+    lists, tables = [], 0
+    for sheet in sheets:
+        try:
+            layout = find_pairs(replace(sheet, notes=list(sheet.notes)), stations, DEMAND, reading)
+            lists += [] if isinstance(layout, MatrixLayout) else [layout]
+            tables += 1
+        except InputError as error:
+            if len(sheets) == 1:
+                raise
+            tables += not isinstance(error, NoTableError)
+    found = [each for each in lists if each.scenario is not None or (each.days and tables == 1)]
+    if len(found) == 1:
+        if others := [f"'{sheet.name}'" for sheet in sheets if sheet.name != found[0].sheet.name]:
+            found[0].sheet.note(f"this sheet lists the scenarios, so {', '.join(others)} was not read")
+        return found[0]
     # Read as one demand, its scenarios would be summed. Only a workbook's sheet is a scenario by itself.
-    if layout and is_alone and (sheet.delimiter or layout.spare_columns()):
-        message = "the column 'scenario' is missing; for a single demand, use solve --demand"
-        raise InputError(sheet.fault(message, layout.header.number))
+    if len(sheets) == 1 and lists and lists[0].header.cells and (sheets[0].delimiter or lists[0].kinds):
+        message = "the column 'scenario' is missing, and so is one of dates; for a single demand, use solve --demand"
+        raise InputError(sheets[0].fault(message, lists[0].header.number))
     return None
 
 
@@ -121,52 +133,3 @@ def _scenario(name: str, read: Callable[[], PairValues]) -> Scenario:
     except InputError as error:
         return Scenario(name, error=InputError(error.faults))
     return Scenario(name, values.matrix(), tuple(demand_notes(values)))
-
-
-def _from_long_table(layout: Layout, stations: KnownNames, reading: Reading) -> Scenarios:
-    names: dict[str, str] = {}
-    last_rows: dict[str, int] = {}
-
-    def indexed() -> Iterator[Row]:
-        for name, row in _named_rows(layout):
-            names.setdefault(key := name_key(name), name)
-            last_rows[key] = row.number
-            yield row
-
-    source = list_source(layout, stations, DEMAND, reading, indexed())
-    return Scenarios(tuple(names.values()), partial(_stream, layout, source, names, last_rows))
-
-
-def _named_rows(layout: Layout) -> Iterator[tuple[str, Row]]:
-    for row in layout.rows():
-        if name := cell_text(row.cell(layout.columns["scenario"])):
-            yield name, row
-        elif not any(map(is_total, row.cells)):
-            message = "must not be empty; name the scenario in every row"
-            raise InputError(layout.sheet.fault(message, row.number, layout.label("scenario")))
-
-
-def _stream(layout: Layout, source: PairSource, names: dict[str, str], last_rows: dict[str, int]) -> Iterator[Scenario]:
-    """Read only as far as the next scenario's last row, so that rows grouped by scenario need no memory."""
-    rows, reached = _named_rows(layout), 0
-    begun: dict[str, PairList] = {}
-
-    def read(key: str) -> PairValues:
-        nonlocal reached
-        while reached < last_rows[key]:
-            name, row = next(rows, ("", Row(0, [])))
-            if not name:
-                break
-            reached, owner = row.number, name_key(name)
-            if owner not in begun:
-                begun[owner] = PairList(source, layout)
-            if len(begun[owner].faults) < MOST_FAULTS // 2:
-                begun[owner].add_row(row)
-        if reached < last_rows[key] or key not in begun:
-            raise InputError(layout.sheet.fault("has changed while it was being read"))
-        values = begun.pop(key)
-        values.finish()
-        values.notes[:0] = layout.sheet.notes
-        return values
-
-    return (_scenario(name, partial(read, key)) for key, name in names.items())

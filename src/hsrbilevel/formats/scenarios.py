@@ -12,7 +12,7 @@ from hsrbilevel.common.checks import between, whole
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.frozen import Floats
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.demand import demand_matrix
+from hsrbilevel.data.demand import read_demand
 from hsrbilevel.formats.scenario_files import Scenario, Scenarios, read_scenarios
 from hsrbilevel.tables.cells import Reading
 
@@ -66,21 +66,18 @@ def given_scenarios(case: Case, scenarios: ScenarioSource, **reading: Any) -> Sc
         return read_scenarios(case, scenarios, **reading)
     if not isinstance(scenarios, Mapping):
         raise InputError(f"scenarios must be a path or {{name: demand}}, found {type(scenarios).__name__}")
-    Reading(**reading)
+    options = Reading(**reading)
     keys = list(scenarios)
     names = _distinct([str(key) for key in keys], "scenarios")
-    return Scenarios(names, lambda: (_given(case, str(key), scenarios[key], reading) for key in keys))
+    return Scenarios(names, lambda: (_given(case, str(key), scenarios[key], options) for key in keys))
 
 
-def _given(case: Case, name: str, demand: Any, reading: dict[str, Any]) -> Scenario:
+def _given(case: Case, name: str, demand: Any, reading: Reading) -> Scenario:
     try:
-        if isinstance(demand, str | os.PathLike):
-            read = case.with_demand(demand, **reading)
-            return Scenario(name, read.demand + read.demand_set_aside, read.notes)
-        matrix = demand_matrix(demand, case.stations)
+        matrix, notes = read_demand(demand, case.stations, reading)
     except InputError as error:
         return Scenario(name, error=InputError(error.faults))
-    return Scenario(name, matrix.T if reading.get("transpose") else matrix)
+    return Scenario(name, matrix, tuple(notes))
 
 
 def _made_scenarios(

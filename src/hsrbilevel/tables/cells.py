@@ -1,24 +1,39 @@
 """What every file is read into: sheets of rows of cells. Also the options that steer reading."""
 
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from itertools import islice
 from typing import NamedTuple
 
+from hsrbilevel.common.checks import between
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
+from hsrbilevel.tables.words.units import KILOMETRE, TONNE, named_unit
 
 # Text has no spaces around it, and an empty cell is "". Only workbooks have cells that are numbers already.
 Cell = str | float
 
+# The numbers of some rows, and their cells.
+Block = tuple[Sequence[int], list[list[Cell]]]
+
 MOST_FAULTS = 1000
+BLOCK_ROWS = 1000
+
+# What a workbook's cell holds in place of a value.
+ERROR, NOT_CALCULATED = "#ERROR", "#NOT CALCULATED"
 
 _YES = frozenset(["1", "yes", "y", "true", "x", "✓", "✔", "√", "是", "ja", "wahr", "oui", "vrai"])
 _NO = frozenset(["0", "no", "n", "false", "否", "nein", "falsch", "non", "faux"])
 
 
-class Percentage(float):
-    """A number that its workbook shows as a percentage: 0.097 for 9.7%."""
+class Formatted(float):
+    """A number that its workbook shows with a `unit`: "kg", or "%" for 0.097 shown as 9.7%."""
+
+    unit = ""
+
+
+class Merged(str):
+    """A cell that is covered by a merged one. It repeats a name; a figure must not count twice."""
 
 
 class Row(NamedTuple):
@@ -42,6 +57,7 @@ class Sheet:
     """A text file, or one sheet of a workbook. Each call of `rows` starts again at the top.
 
     `source` is how messages name it, `delimiter` is None in a workbook, and `notes` tells what was guessed.
+    Reading a workbook's rows fills `hidden_rows`, with those that are among them though the spreadsheet hides them.
     """
 
     name: str
@@ -49,12 +65,28 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    quick_blocks: Callable[[], Iterator[Block]] | None = None
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+
+    def blocks(self) -> Iterator[Block]:
+        """The same rows, many at a time, for tables that may be long."""
+        if self.quick_blocks:
+            yield from self.quick_blocks()
+            return
+        rows = self.rows()
+        while block := list(islice(rows, BLOCK_ROWS)):
+            yield [row.number for row in block], [row.cells for row in block]
+
+    def hidden(self) -> str:
+        return f"it has hidden rows ({some_of(list(map(str, sorted(self.hidden_rows))))})"
 
     def fault(self, message: str, row: int | None = None, column: str | None = None) -> Fault:
         return Fault(message, self.source, None if row is None else str(row), column)
 
     def note(self, message: str) -> None:
-        self.notes.append(f"{self.source}: {message}.")
+        if (note := f"{self.source}: {message}.") not in self.notes:
+            self.notes.append(note)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,16 +98,29 @@ class Reading:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    days: float | None = None
+    with_hidden: bool | None = None
     inside_case: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal must be 'point' or 'comma', found {self.decimal!r}")
+        if self.days is not None:
+            between("days", self.days, 0.001, 100_000)
+        if self.with_hidden not in (None, True, False):
+            raise InputError(f"with_hidden must be True or False, found {self.with_hidden!r}")
+        if self.unit is not None and not any(named_unit(str(self.unit), kind) for kind in (TONNE, KILOMETRE)):
+            raise InputError(f"unknown unit '{self.unit}'; try t, kg, lb, '1000 t' or '25 kg'; for distances, m or mi")
         if self.encoding is not None:
             try:
                 "\n".encode(self.encoding)
             except (LookupError, TypeError, ValueError):
                 raise InputError(f"unknown encoding '{self.encoding}'; try utf-8, gbk, big5 or cp1252") from None
+
+
+READING_OPTIONS = tuple(option.name for option in fields(Reading) if option.name != "inside_case")
 
 
 class Faults(list[Fault]):
@@ -112,7 +157,8 @@ def is_blank(cell: Cell) -> bool:
 
 
 def yes_or_no(cell: Cell) -> bool | None:
-    key = re.sub(r"[.,]0+$", "", name_key(cell_text(cell)))
+    whole, _, decimals = name_key(cell_text(cell)).replace(",", ".").partition(".")
+    key = whole if not decimals.strip("0") else ""
     return True if key in _YES else False if key in _NO else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from hsrbilevel.common.clock import clock_time
 from hsrbilevel.common.names import NamedStations, name_key, unknown_name
 from hsrbilevel.tables.cells import Cell, cell_text
+from hsrbilevel.tables.headers import near_miss
 
 _MOST_REMEMBERED = 10_000
 _WHOLE_WITH_POINT = re.compile(r"'*([0-9]+)[.,]0{1,2}")
@@ -47,6 +48,10 @@ class KnownNames:
             self._remembered[cell] = position
         return position
 
+    def resembles(self, cell: Cell) -> bool:
+        """Whether the cell looks like a slip for one of the names."""
+        return near_miss(cell_text(cell), list(self._exact)) is not None
+
     def spelling(self, text: str) -> str:
         """The case's own spelling of a name, or the text itself if it is not known."""
         position = self.find(text)
@@ -59,6 +64,8 @@ class KnownNames:
 
 
 def _loose_key(key: str) -> str:
+    if not key[:1].isdigit():
+        return key.replace(" ", "")
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", key):
         return whole[1].lstrip("0") or "0"
     if re.fullmatch(r"[0-9](?:\.[0-9]+)?e\+0?[0-9]", key):

@@ -1,7 +1,5 @@
 """Finding a table in a sheet by its columns, among titles, totals and remarks."""
 
-import math
-import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -11,8 +9,6 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import (
     Cell,
-    Faults,
-    Reading,
     Row,
     Sheet,
     cell_text,
@@ -20,11 +16,10 @@ from hsrbilevel.tables.cells import (
     is_blank,
     shown,
     some_of,
-    yes_or_no,
 )
-from hsrbilevel.tables.headers import heads, is_total, is_unit, near_miss, split_header, starts_remark
-from hsrbilevel.tables.known_names import ids_as_read
-from hsrbilevel.tables.numerals import NotANumberError, Numerals, is_number
+from hsrbilevel.tables.headers import heads, is_unit, may_be_total, starts_remark
+from hsrbilevel.tables.numerals import is_number
+from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import NoTableError
 
 MOST_TITLE_ROWS = 100
@@ -32,9 +27,8 @@ MOST_TITLE_ROWS = 100
 # A period's start is only a label, so its row is complete without one.
 _MAY_BE_EMPTY = ("start",)
 
-_OTHER_SCALE = (
-    r"\b(?:k|m|mi|kg|kcny|miles?|met(?:re|er)s?|thousands?|millions?)\b|000|10\^?[3-6]|[万萬%]|千[元克]|公斤|(?<!千)米"
-)
+# The name under which results/reader.py knows it.
+Table = Records
 
 
 @dataclass
@@ -96,7 +90,7 @@ class Layout:
             return "data"
         if cells[0] not in self.known and starts_remark(cells[0]):
             return "data" if complete and has_numbers and len(self.required) > 2 else "remark"
-        if has_numbers and any(is_total(cell) and cell not in self.known for cell in cells[:3]):
+        if has_numbers and any(may_be_total(cell) and cell not in self.known for cell in cells[:3]):
             return "total"
         if all(isinstance(cell, str) and not cell.strip("-=_:") for cell in cells):
             return "remark"
@@ -165,79 +159,6 @@ def column_headed(sheet: Sheet, header: Row, name: str, known: Container[Cell] =
         letters = " and ".join(map(column_letters, found[:2]))
         raise InputError(sheet.fault(f"the columns {letters} could both be '{name}'; rename one", header.number))
     return found[0] if found else None
-
-
-class Table:
-    """A table read by its columns. A cell that cannot be read adds to `faults`, and gives NaN or False."""
-
-    def __init__(self, layout: Layout, reading: Reading, faults: Faults, most_rows: int, what: str) -> None:
-        self.layout, self.sheet, self.faults, self._reading = layout, layout.sheet, faults, reading
-        self.rows = list(islice(layout.rows(), most_rows + 1))
-        if len(self.rows) > most_rows:
-            raise InputError(self.sheet.fault(f"the limit is {most_rows:,} {what}", self.rows[-1].number))
-        for name in layout.required:
-            if name not in self:
-                faults.add(self.sheet.fault(f"the column '{name}' is missing", layout.header.number, name))
-        for fault in filter(None, map(layout.overflow, self.rows)):
-            faults.add(fault)
-        layout.note_rows_left_out()
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.layout.columns
-
-    def fault(self, message: str, position: int, name: str) -> Fault:
-        return self.sheet.fault(message, self.rows[position].number, self.layout.label(name))
-
-    def cells(self, name: str) -> list[Cell]:
-        return [row.cell(self.layout.columns[name]) if name in self else "" for row in self.rows]
-
-    def texts(self, name: str) -> list[str]:
-        return list(map(cell_text, self.cells(name)))
-
-    def ids(self, name: str) -> list[str]:
-        return ids_as_read(self.texts(name))
-
-    def numbers(self, *names: str, optional: Container[str] = ()) -> list[list[float]]:
-        """These columns, read with one decimal mark. An empty cell of an `optional` column is NaN."""
-        numerals = Numerals(self.sheet, self._reading, (cell for name in names for cell in self.cells(name)))
-        return [self._numbers(name, numerals, name in optional) for name in names]
-
-    def _numbers(self, name: str, numerals: Numerals, optional: bool) -> list[float]:
-        values = [math.nan] * len(self.rows)
-        if name not in self:
-            return values
-        below = name_key(cell_text(self.layout.units.cell(self.layout.columns[name])))
-        if (unit := split_header(self.layout.label(name))[1] or below) and re.search(
-            _OTHER_SCALE, unit.replace("_", " ")
-        ):
-            message = "this unit is not converted; give the figures in tonnes, kilometres and whole units of money"
-            self.faults.add(self.sheet.fault(message, self.layout.header.number, self.layout.label(name)))
-        for position, cell in enumerate(self.cells(name)):
-            try:
-                values[position] = math.nan if optional and is_blank(cell) else numerals.read(cell)
-            except NotANumberError as error:
-                self.faults.add(self.fault(str(error), position, name))
-        return values
-
-    def flags(self, name: str, *, blank_is_no: bool = True) -> list[bool]:
-        cells = self.cells(name)
-        meanings = {cell: False if blank_is_no and is_blank(cell) else yes_or_no(cell) for cell in set(cells)}
-        for position, cell in enumerate(cells):
-            if meanings[cell] is None and name in self:
-                self.faults.add(self.fault(f"expected yes or no, or 1 or 0, found {shown(cell)}", position, name))
-        return [bool(meanings[cell]) for cell in cells]
-
-    def account_for_spare_columns(self, optional: Sequence[str]) -> None:
-        """A misspelt optional column would be passed over, and change the result unseen."""
-        header, unused = self.layout.header, []
-        for column in self.layout.spare_columns():
-            label = cell_text(header.cells[column])
-            if meant := near_miss(label, [name for name in optional if name not in self]):
-                self.faults.add(self.sheet.fault(f"unknown column; is it '{meant}'?", header.number, label))
-            else:
-                unused.append(shown(label))
-        if unused:
-            self.sheet.note(f"columns that were not used: {some_of(unused)}")
 
 
 @lru_cache(maxsize=4096)

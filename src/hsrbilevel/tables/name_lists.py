@@ -1,4 +1,4 @@
-"""Several names in one cell, split by |. A | that is part of a name has a backslash before it."""
+"""Several names in one cell: a list split by |, where a name's own | has a backslash before it, or a pair."""
 
 import re
 from collections.abc import Iterable
@@ -11,3 +11,9 @@ def join_names(names: Iterable[str]) -> str:
 def split_names(text: str) -> list[str]:
     names = (re.sub(r"\\([\\|｜])", r"\1", part).strip() for part in re.findall(r"(?:\\[\\|｜]|[^|｜])+", text))
     return [name for name in names if name]
+
+
+def pairs_in(text: str) -> list[tuple[str, str]]:
+    """Each way to read A-B, A → B or A to B as two names. A name may hold a hyphen itself."""
+    marks = re.finditer(r"\s*(?:<?[-=–—－]*[>＞]|[-–—－~～→⇒↔至/_]+| to )\s*", text[:300])
+    return [(text[: mark.start()], text[mark.end() :]) for mark in marks if mark.start() and mark.end() < len(text)]

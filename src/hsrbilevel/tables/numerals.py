@@ -1,19 +1,24 @@
 """Numbers as people write them: with either decimal mark, in groups of thousands, or in full-width digits."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
 
-from hsrbilevel.tables.cells import Cell, Reading, Sheet, shown
+from hsrbilevel.tables.cells import NOT_CALCULATED, Cell, Merged, Reading, Sheet, shown
 
 # Not NFKC, which would also read 10² as 102.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－−％’\u00a0\u202f\u2009\u3000", "0123456789.,+--%'    ", "¥￥$€£")
-_EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_EITHER_MARK = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
 _MOST_VOTES = 1000
+_MOST_ASKED = 20_000
 
 
-def _spelling(decimal: str, grouping: str) -> re.Pattern[str]:
+def _spelling(decimal: str, grouping: str) -> str:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}([{grouping} '])(?:[0-9]{{3}}\1)*[0-9]{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?")
+    return rf"[+-]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 
 _SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
@@ -32,32 +37,43 @@ class Numerals:
     """Reads the numbers of one table. Its `cells` show which decimal mark it uses, and so what 1,234 means."""
 
     def __init__(self, sheet: Sheet, reading: Reading, cells: Iterable[Cell]) -> None:
-        self._sheet, self._reading = sheet, reading
+        self._sheet, self._reading, self._cells = sheet, reading, cells
         self._noted = False
-        votes = dict.fromkeys(_SPELLINGS, 0)
-        left = _MOST_VOTES
-        for cell in cells:
-            if left and isinstance(cell, str) and not cell.isdigit():
-                marks = _marks_that_fit(_plain(cell).removesuffix("%").rstrip())
-                if len(marks) == 1:
-                    votes[marks[0]] += 1
-                    left -= 1
-        self._mark = max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+    @cached_property
+    def _mark(self) -> str | None:
+        texts = (cell for cell in self._cells if isinstance(cell, str) and cell and not cell.isdigit())
+        fitting = (_marks_that_fit(_plain(text).removesuffix("%").rstrip()) for text in islice(texts, _MOST_ASKED))
+        votes = list(islice((marks[0] for marks in fitting if len(marks) == 1), _MOST_VOTES))
+        return max(_SPELLINGS, key=votes.count) if votes else None
 
     def read(self, cell: Cell, *, percent: bool = False) -> float:
         if not isinstance(cell, str):
             return float(cell)
-        if cell.isascii() and (cell.replace(".", "", 1) if self._mark == "point" else cell).isdigit():
+        if isinstance(cell, Merged):
+            raise NotANumberError("this cell is merged with another; give each its own figure")
+        if cell.isascii() and (cell.isdigit() or (cell.replace(".", "", 1).isdigit() and self._mark == "point")):
             return float(cell)
+        if cell == NOT_CALCULATED:
+            raise NotANumberError("this formula was never calculated; recalculate the workbook, and save it")
         text = _plain(cell).removesuffix("%").rstrip() if percent else _plain(cell)
-        if self._mark and _SPELLINGS[self._mark].fullmatch(text):
-            return float(text.translate(_WITHOUT_GROUPS[self._mark]))
-        if not _marks_that_fit(text):
+        if not (marks := _marks_that_fit(text)):
             raise NotANumberError(f"expected a number, found {shown(cell)}")
-        if self._mark:
+        if self._mark and self._mark not in marks:
             raise NotANumberError(f"{shown(cell)} does not fit the decimal {self._mark} of this table's other numbers")
-        mark = self._mark_for(text) if _EITHER_MARK.fullmatch(text) else _marks_that_fit(text)[0]
+        mark = self._mark or (self._mark_for(text) if re.fullmatch(_EITHER_MARK, text) else marks[0])
         return float(text.translate(_WITHOUT_GROUPS[mark]))
+
+    def read_plain(self, cells: Sequence[Cell]) -> list[float] | None:
+        """All the cells at once, if they are text with nothing but digits and the table's decimal mark."""
+        with suppress(TypeError, ValueError):
+            texts: Sequence[str] = cells  # type: ignore[assignment]
+            marks = set("".join(texts).translate(_WITHOUT_DIGITS)) if self._sheet.delimiter else None
+            if marks == set() or (marks == {"."} and (self._mark or self._mark_for("1.000")) == "point"):
+                return list(map(float, texts))
+            if marks == {","} and self._mark == "comma":
+                return [float(text.replace(",", ".")) for text in texts]
+        return None
 
     def _mark_for(self, text: str) -> str:
         """The decimal mark of a number such as 1,234 in a table where no other number shows it."""
@@ -83,4 +99,10 @@ def _plain(text: str) -> str:
 
 
 def _marks_that_fit(text: str) -> list[str]:
-    return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+    # Words and plain decimals are nearly all cells, and need no pattern compiled.
+    whole, point, decimals = text.partition(".")
+    if not text or text[0].isalpha():
+        return []
+    if text.isascii() and whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):
+        return ["point"] if point else list(_SPELLINGS)
+    return [mark for mark, spelling in _SPELLINGS.items() if re.fullmatch(spelling, text)]

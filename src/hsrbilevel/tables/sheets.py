@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -10,12 +11,13 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.limits import MAX_FILE_BYTES
 from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import Reading, Sheet, some_of
-from hsrbilevel.tables.text_files import text_sheet
+from hsrbilevel.tables.files.text import text_sheet
 
 Found = TypeVar("Found")
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_STARTS = {b"\x89HDF": "an OMX or other HDF5 file", b"PAR1": "a Parquet file"}
 
 
 class NoTableError(InputError):
@@ -52,10 +54,12 @@ def open_sheets(path: str | os.PathLike[str], reading: Reading, names: Collectio
     open_file = opener(path)
     with open_file() as file:
         if (start := file.read(4)) in _WORKBOOK_STARTS:
-            from hsrbilevel.tables.workbooks import workbook_sheets
+            from hsrbilevel.tables.files.workbooks import workbook_sheets
 
             return workbook_sheets(start + file.read(), str(path))
-    return [text_sheet(open_file, path.stem, str(path), reading.encoding, names)]
+    if start in _OTHER_STARTS:
+        raise InputError(Fault(f"is {_OTHER_STARTS[start]}, which is not read; export the table as CSV", str(path)))
+    return [text_sheet(open_file, path.stem, str(path), reading, names)]
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -76,16 +80,27 @@ def sheets_asked_for(sheets: list[Sheet], reading: Reading, path: object) -> lis
     if reading.sheet is None or (sheets and sheets[0].delimiter):
         return sheets
     if sheet := named_sheet(sheets, reading.sheet):
-        return [sheet]
+        return [replace(sheet, is_hidden=False)]
     raise InputError(Fault(f"has no sheet '{reading.sheet}'; its sheets are {_listed(sheets)}", str(path)))
 
 
+def hidden_left_out(sheets: list[Sheet]) -> str | None:
+    hidden = [sheet for sheet in sheets if sheet.is_hidden]
+    return (
+        f"left out as hidden: the sheet{'s' * (len(hidden) > 1)} {_listed(hidden)}; --sheet reads one"
+        if hidden
+        else None
+    )
+
+
 def only_table(sheets: list[Sheet], find: Callable[[Sheet], Found], path: object, prefer: str | None = None) -> Found:
-    """What `find` makes of the only sheet that fits. A sheet called `prefer` goes first, if it is there and fits."""
+    """What `find` makes of the only visible sheet that fits. One called `prefer` goes first, even if it is hidden."""
     preferred = named_sheet(sheets, prefer) if prefer else None
     fitting: list[tuple[Sheet, Found | InputError]] = []
     reasons: list[Fault] = []
-    for sheet in sorted(sheets, key=lambda sheet: sheet is not preferred):
+    others = [sheet for sheet in sheets if sheet is not preferred]
+    hidden = hidden_left_out(others)
+    for sheet in [*filter(None, [preferred]), *(sheet for sheet in others if not sheet.is_hidden)]:
         try:
             fitting.append((sheet, find(sheet)))
         except NoTableError as error:
@@ -95,12 +110,16 @@ def only_table(sheets: list[Sheet], find: Callable[[Sheet], Found], path: object
         if fitting and sheet is preferred:
             break
     if not fitting:
-        raise InputError(reasons or Fault("has no sheets", str(path)))
+        raise InputError(
+            [*reasons, Fault(hidden, str(path))] if hidden else reasons or Fault("has no sheets", str(path))
+        )
     if len(fitting) > 1:
         names = _listed([sheet for sheet, _ in fitting])
         raise InputError(Fault(f"the sheets {names} could each be meant; pick one with --sheet", str(path)))
     if isinstance(found := fitting[0][1], InputError):
         raise found
+    if hidden and fitting[0][0] is not preferred:
+        fitting[0][0].note(hidden)
     return found
 
 

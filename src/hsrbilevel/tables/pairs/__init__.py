@@ -1,0 +1,1 @@
+"""Demand, quotas and arc capacities: tables with a figure for each origin and destination."""

@@ -1,0 +1,164 @@
+"""The role of each column of a list of pairs, decided once from its header and its first rows."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from hsrbilevel.tables.cells import Cell, Reading, Row, Sheet, cell_text, column_letters, is_blank, shown
+from hsrbilevel.tables.headers import end_named, is_unit, may_be_total
+from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.layout import column_headed
+from hsrbilevel.tables.numerals import is_number
+from hsrbilevel.tables.pairs.day_columns import DayColumns, days_across, days_down
+from hsrbilevel.tables.pairs.figures import is_figure, unit_in
+from hsrbilevel.tables.pairs.finder import ListEnds
+from hsrbilevel.tables.pairs.freight_column import Samples, freight_column
+from hsrbilevel.tables.pairs.measure import Measure, Quantity, find_measure, is_something_else
+from hsrbilevel.tables.words.phrases import phrase
+from hsrbilevel.tables.words.units import stated_span
+
+# In a sample of this size, a column that has no subtotals shows it by hardly repeating itself.
+_LONG_SAMPLE = 150
+
+
+@dataclass(frozen=True)
+class ListLayout:
+    """`values` has one column, or one for each day. `kinds` are those that may split a pair's freight and total it.
+
+    The columns `carried` name something only in the first row of its group, as a pivot table's do.
+    """
+
+    sheet: Sheet
+    header: Row
+    titles: list[str]
+    ends: tuple[int, int]
+    values: list[int]
+    unit: int | None
+    scenario: int | None
+    days: DayColumns | None
+    kinds: list[int]
+    carried: list[int]
+    width: int
+
+    def label(self, column: int) -> str:
+        return cell_text(self.header.cell(column)) or column_letters(column)
+
+    def measure(self, remarks: list[str], quantity: Quantity, reading: Reading) -> Measure:
+        caption = cell_text(self.header.cell(self.values[0])) if len(self.values) == 1 else ""
+        return find_measure(self.sheet, caption, self.titles, remarks, quantity, reading)
+
+    @property
+    def taken(self) -> str:
+        first, last = (shown(self.label(self.values[at])) for at in (0, -1))
+        return f"column {first}" if len(self.values) == 1 else f"the columns {first} to {last}"
+
+
+def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, reading: Reading) -> ListLayout:
+    sheet, ends = found.sheet, (found.origin, found.destination)
+    header = _whole_header(found, stations)
+    below = [row for row in found.top if row.number > header.number]
+    body = [row for row in below if any(row.cell(end) in stations for end in ends)] or below
+    samples = {at: [row.cell(at) for row in body] for at in _other_columns(header, body, ends)}
+    titles = [row.text() for row in found.top if row.number < found.header.number + (not found.header.cells)]
+    scenario = column_headed(sheet, header, "scenario")
+    samples.pop(scenario, None) if scenario is not None else None
+    days = days_down(header, samples) if quantity.is_demand else None
+    figures = {at: cells for at, cells in samples.items() if not days or at not in days.dated}
+    across = days_across(header, figures) if quantity.is_demand and not days and reading.column is None else None
+    values = across.dated if across else [freight_column(sheet, header, figures, quantity, reading)]
+    unit = _unit_column(header, figures, values[0]) if quantity.unit else None
+    if unit is not None:
+        titles += [text for text in {*map(cell_text, samples[unit])} if stated_span(text)][:1]
+    labels = [at for at in samples if at != unit and at not in values]
+    kinds = [at for at in labels if len(body) < _LONG_SAMPLE or 2 * len(set(samples[at])) <= len(body)]
+    carried = _carried([*(days.columns if days else ()), min(ends)], below, max(ends), stations)
+    width = max([*header.filled(), *ends, *samples]) + 1
+    layout = ListLayout(
+        sheet, header, titles, ends, values, unit, scenario, days or across, kinds * quantity.is_demand, carried, width
+    )
+    # A sheet of distances is refused here, so that it is no rival to the sheet of freight beside it.
+    layout.measure([], quantity, reading)
+    if reading.transpose:
+        sheet.note("--transpose was not applied, because this is a list of pairs and not a matrix")
+    return layout
+
+
+def _whole_header(found: ListEnds, stations: KnownNames) -> Row:
+    """The header, with the words of a second row of it: one of units below, or one above its empty cells."""
+    header, ends = found.header, (found.origin, found.destination)
+    under = next((row for row in found.top if row.number > header.number), None)
+    if not header.cells:
+        return header
+    cells = list(header.cells)
+    is_second = under and all(is_unit(under.cell(end)) and under.cell(end) not in stations for end in ends)
+    if under and is_second and not any(is_number(cell) and not phrase(cell).has("multiple") for cell in under.cells):
+        cells += [""] * (len(under.cells) - len(cells))
+        for at, cell in enumerate(under.cells):
+            over = next((header.cells[left] for left in header.filled()[::-1] if left <= at), "")
+            if at not in ends and not is_blank(cell):
+                cells[at] = (
+                    f"{'' if end_named(over) and cells[at] == '' else cell_text(over)} {cell_text(cell)}".strip()
+                )
+        return Row(under.number, cells)
+    above = [row for row in found.top if row.number < header.number and all(row.cell(end) == "" for end in ends)]
+    if above and len(header.filled()) == 2:
+        width = max(len(row.cells) for row in above)
+        cells = [header.cell(at) or " ".join(cell_text(row.cell(at)) for row in above).strip() for at in range(width)]
+    return Row(header.number, cells)
+
+
+def _other_columns(header: Row, body: list[Row], ends: tuple[int, int]) -> list[int]:
+    """Those with a header. Failing any, those that most rows reach, without serial numbers in front."""
+    if headed := [at for at in header.filled() if at not in ends]:
+        in_front = [
+            at for at in range(min(ends)) if at not in headed and not all(is_number(row.cell(at)) for row in body)
+        ]
+        return [*in_front, *headed]
+    width = max(Counter(row.filled()[-1] + 1 for row in body).most_common(1) or [(0, 0)])[0]
+    after = list(range(max(ends) + 1, max(width, max(ends) + 2)))
+    is_last = not any(row.cell(at) != "" for row in body for at in after)
+    before = [at for at in range(max(ends)) if is_last or not all(_is_serial(row.cell(at)) for row in body)]
+    return [at for at in before if at not in ends] + after
+
+
+def _is_serial(cell: Cell) -> bool:
+    return is_number(cell) and len(cell_text(cell)) != len("20250303")
+
+
+def _unit_column(header: Row, samples: Samples, values: int) -> int | None:
+    """The column that gives each row's unit. Beside other figures, it may be theirs."""
+    said = phrase(header.cell(values))
+    has_rivals = any(at != values and any(map(is_figure, cells)) for at, cells in samples.items())
+    if has_rivals and said.has("grams"):
+        return None
+    for at, cells in samples.items():
+        words = {cell for cell in cells if isinstance(cell, str) and cell and not is_number(cell)}
+        weights = [word for word in words if unit_in(word)]
+        if at != values and phrase(header.cell(at)).has("unit"):
+            has_others = any(phrase(word).is_known and is_something_else(word) for word in words)
+            if weights or (has_others and not (has_rivals and said.has("weight", "freight"))):
+                return at
+        elif at != values and any(len(word) > 1 and not any(map(str.isdigit, word)) for word in weights):
+            return at
+    return None
+
+
+def _carried(columns: list[int], rows: list[Row], inner: int, stations: KnownNames) -> list[int]:
+    """Of the outer columns, those that are empty in some rows of data and never repeat themselves in the next."""
+    data = [row for row in rows if row.cell(inner) in stations]
+    carried: list[int] = []
+    for at in columns:
+        outer = [other for other in carried if other < at]
+        named = [row for row in rows if row.cell(at) != "" and not may_be_total(row.cell(at))]
+        repeats = any(
+            one.cell(at) == other.cell(at) and all(other.cell(left) == "" for left in outer) and other.cell(inner) != ""
+            for one, other in pairwise(named)
+        )
+        if (
+            at < inner
+            and named
+            and not repeats
+            and any(row.cell(at) == "" and row.number > named[0].number for row in data)
+        ):
+            carried.append(at)
+    return carried

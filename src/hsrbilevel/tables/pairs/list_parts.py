@@ -1,0 +1,75 @@
+"""A list of pairs as several demands: one for each scenario that it names, or else one for each of its dates."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.common.names import name_key
+from hsrbilevel.tables.cells import Reading, cell_text
+from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.pairs.list_layout import ListLayout
+from hsrbilevel.tables.pairs.list_rows import Entries
+from hsrbilevel.tables.pairs.lists import Group, ListValues, PairList
+from hsrbilevel.tables.pairs.measure import DEMAND
+from hsrbilevel.tables.pairs.totals import Pair
+from hsrbilevel.tables.pairs.values import PairValues
+
+
+class ListParts:
+    """A first pass finds the `names`, and where each part ends."""
+
+    def __init__(self, layout: ListLayout, stations: KnownNames, reading: Reading) -> None:
+        self._list = listed = PairList(layout, stations, DEMAND, reading)
+        self._totals = listed.whole.total_pairs()
+        self._part_of: dict[Group, str] = {}
+        self._last_rows: dict[str, int] = {}
+        self._days: defaultdict[str, list[str]] = defaultdict(list)
+        spellings: dict[str, str] = {}
+        dates = listed.calendar.names if listed.calendar and layout.scenario is None else {}
+        loose = [(group, row) for (group, pair), row in listed.loose.items() if pair not in self._totals]
+        for group, row in [*listed.groups.items(), *loose]:
+            text = dates.get(group[1], "") if layout.scenario is None else cell_text(group[0])
+            if not text:
+                at = layout.scenario if layout.scenario is not None else layout.days and layout.days.columns[-1]
+                message = (
+                    f"must not be empty; {'name the scenario' if at == layout.scenario else 'give a date'} in every row"
+                )
+                raise InputError(layout.sheet.fault(message, row, layout.label(at or 0)))
+            self._part_of[group] = name = spellings.setdefault(name_key(text), text)
+            self._last_rows[name] = max(row, self._last_rows.get(name, 0))
+            self._days[name].append(group[1])
+        self.names = tuple(dict.fromkeys(dates.values() or spellings.values()))
+        if self._totals:
+            layout.sheet.note("rows of totals were left out")
+
+    def readers(self) -> Iterator[Callable[[], PairValues]]:
+        """One for each name. Each reads only as far as its last row, so that rows in order need no memory."""
+        blocks, reached = self._list.entries(), 0
+        begun: defaultdict[str, ListValues] = defaultdict(self._list.new_values)
+
+        def read(name: str) -> PairValues:
+            nonlocal reached
+            while reached < self._last_rows[name]:
+                entries, groups = next(blocks, (None, None))
+                if entries is None or groups is None:
+                    raise InputError(self._list.layout.sheet.fault("has changed while it was being read"))
+                self._share_out(entries, groups, begun)
+                # A block comes once for each column of figures.
+                reached = entries.numbers[-1] if entries.column == self._list.layout.values[-1] else reached
+            return self._list.finish(begun.pop(name), self._days[name])
+
+        return (partial(read, name) for name in self.names)
+
+    def _share_out(self, entries: Entries, groups: list[Group], begun: defaultdict[str, ListValues]) -> None:
+        names = list(map(self._part_of.get, groups))
+        label = self._list.layout.label(entries.column)
+        shares: defaultdict[str, list[tuple[Pair, float, int, str]]] = defaultdict(list)
+        for name, pair, value, row in zip(names, entries.pairs, entries.values, entries.numbers, strict=True):
+            if name is not None and pair not in self._totals:
+                shares[name].append((pair, value, row, label))
+        for name, figures in shares.items():
+            begun[name].add(figures)
+        for at, problem in entries.problems.items():
+            if (owner := names[at]) is not None and entries.pairs[at] not in self._totals:
+                begun[owner].add_problem(entries.pairs[at], entries.numbers[at], *problem)

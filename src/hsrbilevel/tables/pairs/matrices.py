@@ -1,0 +1,95 @@
+"""Pair tables as a matrix: a row for each origin and a column for each destination, in any order."""
+
+from collections.abc import Iterator
+
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.tables.cells import Cell, Reading, cell_text, column_letters, is_blank, shown, some_of
+from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.layout import slipped
+from hsrbilevel.tables.numerals import NotANumberError, Numerals
+from hsrbilevel.tables.pairs.days import undated_days
+from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures
+from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout
+from hsrbilevel.tables.pairs.measure import Quantity
+from hsrbilevel.tables.pairs.orientation import label_of_destinations_down, unclear_orientation
+from hsrbilevel.tables.pairs.totals import End, Pair
+from hsrbilevel.tables.pairs.values import PairValues, Place, end_of
+
+
+def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, reading: Reading) -> PairValues:
+    (sheet, header, side, _), body, columns = layout.edges, layout.body, layout.columns
+    down, across = (
+        [end_of(label, stations) for label in labels] for labels in ([r.cell(side) for r in body], columns.values())
+    )
+    _refuse_repeats(layout, down, across)
+    names = {at: cell_text(label) or column_letters(at) for at, label in columns.items()}
+    letters = {name: column_letters(at) for at, name in names.items()}
+    turning = None if reading.transpose else label_of_destinations_down(layout)
+    is_turned = reading.transpose or turning is not None
+
+    def locate(end: int, place: Place) -> Place:
+        return (place[0], column_letters(side)) if end == is_turned else (header.number, letters[place[1]])
+
+    values = PairValues(sheet, stations, quantity, reading, locate)
+    numerals = Numerals(sheet, reading, (row.cell(at) for row in body for at in columns))
+    figures = Figures(numerals, quantity, layout.measure.unit)
+
+    def read(pair: Pair, cell: Cell, row: int, column: str) -> float:
+        try:
+            return 0.0 if pair[0] == pair[1] and cell in CROSSED_OUT else figures.read(cell)
+        except NotANumberError as error:
+            values.fault(pair, str(error), row, column)
+            return 0.0
+
+    def cells() -> Iterator[tuple[Pair, float, int, str]]:
+        for row, start in zip(body, down, strict=True):
+            for (at, name), end in zip(names.items(), across, strict=True):
+                pair, cell = (end, start) if is_turned else (start, end), row.cell(at)
+                if end == "" and not is_blank(cell):
+                    values.fault(pair, slipped(cell), row.number, name)
+                if "" not in pair or not is_blank(cell):
+                    yield pair, read(pair, cell, row.number, name), row.number, name
+
+    values.add(cells())
+    titles = [row.text() for row in layout.above]
+    values.finish(
+        undated_days(sheet, layout.measure, titles, reading) if quantity.is_demand else 1.0, repeats_are_usual=True
+    )
+    if turning:
+        # "To" in the corner may as well point along the top, and freight that would all run backwards suggests so.
+        filled = [origin < destination for (origin, destination), value in values.values.items() if value]
+        if filled and not any(filled) and turning == cell_text(header.cell(side)) and not layout.above:
+            raise unclear_orientation(layout, turning)
+        values.note(f"its rows were read as destinations, as {shown(turning)} says")
+    taken = f"the columns {shown(layout.caption)}" if layout.caption else "a matrix"
+    units = list(figures.units_used or filter(None, [layout.measure.unit]))
+    values.describe(f"{taken} with {'destinations' if is_turned else 'origins'} as rows", units)
+    if quantity.is_demand:
+        _note_absent(values, down, across)
+    return values
+
+
+def _refuse_repeats(layout: MatrixLayout, down: list[End], across: list[End]) -> None:
+    sheet, header, side, _ = layout.edges
+    rows = [(row.cell(side), row.number, side, "rows") for row in layout.body]
+    columns = [(label, header.number, at, "columns") for at, label in layout.columns.items()]
+    faults = [
+        sheet.fault(f"the station {shown(label)} appears twice: it heads two {lines}", row, column_letters(column))
+        for ends, labels in ((across, columns), (down, rows))
+        for at, (label, row, column, lines) in enumerate(labels)
+        if isinstance(ends[at], int) and ends[at] in ends[:at]
+    ]
+    if len(faults) > 1:
+        faults.insert(0, sheet.fault("holds more than one matrix; give each a sheet or a file of its own"))
+    if faults:
+        raise InputError(faults[:2] if len(faults) > 2 else faults[-2:])
+
+
+def _note_absent(values: PairValues, down: list[End], across: list[End]) -> None:
+    names = values.stations.names
+    # A triangle has no need of a row for one end of the line, nor of a column for the other.
+    last = len(names) - 1
+    spare_row = 0 if 0 not in down and last not in across else last
+    for line, present in (("row", [*down, spare_row]), ("column", [*across, last - spare_row])):
+        if absent := [name for position, name in enumerate(names) if position not in present]:
+            values.note(f"it has no {line} for {some_of(absent)}")

@@ -1,0 +1,101 @@
+"""Rows that name both stations and are totals all the same: of the commodities, the days or the like."""
+
+from collections import defaultdict
+
+from hsrbilevel.common.errors import InputError
+from hsrbilevel.tables.cells import Cell, cell_text, shown
+from hsrbilevel.tables.headers import is_total, may_be_total
+from hsrbilevel.tables.pairs.list_layout import ListLayout
+from hsrbilevel.tables.pairs.list_rows import Entries, Memo
+from hsrbilevel.tables.pairs.totals import Pair, parts_under
+from hsrbilevel.tables.words.dates import day_label, span_named
+from hsrbilevel.tables.words.phrases import phrase
+
+# No cell starts with a space, so these stand apart.
+_TOTAL, _REST = " total", " rest"
+_MOST_LABELS = 50
+# A column with more different cells than this names customers or waybills, and is no longer watched.
+_MOST_CELLS = 2000
+
+
+class Subtotals:
+    """Sums one column's labels by pair. Once `settle` has found totals among them, `kept` leaves those out."""
+
+    def __init__(self, layout: ListLayout, column: int) -> None:
+        self._layout, self._column = layout, column
+        self._labels: Memo[Cell, str] = Memo(self._label)
+        self._seen: set[str] = set()
+        self._called = ""
+        self._sums: defaultdict[tuple[Pair, str], float] = defaultdict(float)
+        self._totals: set[tuple[Pair, str]] = set()
+        self.doubt: InputError | None = None
+        self.notes: list[str] = []
+
+    def add(self, entries: Entries) -> None:
+        if len(self._labels) > _MOST_CELLS:
+            self._sums.clear()
+        elif not self._totals:
+            sums = self._sums
+            for key, value in zip(self._keys(entries), entries.values, strict=True):
+                sums[key] += value
+
+    def kept(self, entries: Entries) -> Entries:
+        return entries.only([key not in self._totals for key in self._keys(entries)]) if self._totals else entries
+
+    def settle(self) -> bool:
+        """Whether totals have been found that the last pass counted."""
+        if self._totals:
+            return False
+        groups: defaultdict[Pair, dict[str, float]] = defaultdict(dict)
+        for (pair, label), value in self._sums.items():
+            if "" not in pair:
+                groups[pair][label] = value
+        self._sums.clear()
+        self.doubt, self.notes = None, []
+        for label in sorted({label for values in groups.values() for label in values} - {_REST}):
+            # Where a pair has nothing but its total, that is its freight.
+            split = {pair: values for pair, values in groups.items() if label in values and len(values) > 1}
+            if split and self._is_total(label, list(groups.values()), list(split.values())):
+                self._totals = {(pair, label) for pair in split}
+                self.notes = [f"left out as a total: {self._rows(label)}"]
+                return True
+        return False
+
+    def _is_total(self, label: str, groups: list[dict[str, float]], split: list[dict[str, float]]) -> bool:
+        if label == _TOTAL or may_be_total(label):
+            if parts_under(label, split, is_named=True) or not any(values[label] for values in split):
+                return True
+            is_plain = label == _TOTAL and phrase(self._called).is_known
+            if is_plain or all(2 * values[label] > sum(values.values()) for values in split):
+                message = f"{self._rows(label)} are not the sum of their pairs' other rows; delete these or those"
+                self.doubt = InputError(self._layout.sheet.fault(message))
+            elif label == _TOTAL:
+                self.notes.append(f"{self._rows(label)} were counted, since they are not the sum of the others")
+            return False
+        parts = parts_under(label, groups, is_named=False)
+        # 10, 20 and 30 t on three days, or in three numbered classes, are no total.
+        if not any(len(each) > 1 + any(map(str.isdigit, label)) for each in parts) or span_named(day_label(label)):
+            return False
+        # Pairs that are split in the same proportions are one coincidence, and not several.
+        if label == "" or len({round(max(each) / sum(each), 2) for each in parts}) > 1:
+            return True
+        self.notes.append(
+            f"{self._rows(label)} were counted, though they equal the others; delete them if they are totals"
+        )
+        return False
+
+    def _keys(self, entries: Entries) -> "zip[tuple[Pair, str]]":
+        return zip(entries.pairs, map(self._labels.__getitem__, entries.cells(self._column)), strict=True)
+
+    def _label(self, cell: Cell) -> str:
+        text = cell_text(cell)
+        if is_total(cell):
+            self._called = self._called or text
+            return _TOTAL
+        if len(self._seen) < _MOST_LABELS or text == "" or may_be_total(cell):
+            self._seen.add(text)
+        return text if text in self._seen else _REST
+
+    def _rows(self, label: str) -> str:
+        cell = shown(self._called if label == _TOTAL else label)
+        return f"the rows with {cell} in the column {shown(self._layout.label(self._column))}"
