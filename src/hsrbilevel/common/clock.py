@@ -6,6 +6,8 @@ import unicodedata
 
 def clock_time(text: str) -> str:
     """A time of day as HH:MM, also from 6:00:00, 6:00 PM or a spreadsheet's 0.25. Other text stays as it is."""
+    if len(text) == 5 and text[2] == ":" and text.isascii():
+        return text
     plain = unicodedata.normalize("NFKC", text).lower()
     if re.fullmatch(r"0[.,][0-9]+", plain):
         minutes = round(float(plain.replace(",", ".")) * 24 * 60)

@@ -1,7 +1,6 @@
 """Where a case's tables are: the files of a folder, or the sheets of a workbook."""
 
 import os
-import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -26,9 +25,7 @@ class CaseFiles:
         if self._is_folder:
             for file in table_files(self.path):
                 self._places.setdefault(_table_name(file.stem), []).append(file)
-            self._places[SETTINGS] = [
-                file for file in self.path.glob("*.[tT][oO][mM][lL]") if file.stem.lower() == SETTINGS
-            ]
+            self._places[SETTINGS] = [file for file in self.path.iterdir() if file.name.lower() == f"{SETTINGS}.toml"]
         else:
             for sheet in open_sheets(self.path, reading):
                 self._places.setdefault(_table_name(sheet.name) if sheet.delimiter is None else "", []).append(sheet)
@@ -80,7 +77,7 @@ class CaseFiles:
 
 def _locate(source: str | os.PathLike[str]) -> Path:
     path = as_path(source)
-    built_in = sorted(folder.parent.name for folder in BUILT_IN.glob("*/case.toml"))
+    built_in = sorted(folder.name for folder in BUILT_IN.iterdir() if (folder / "case.toml").is_file())
     # A folder of results that is named after the built-in case must not hide it.
     if str(source) in built_in and not (path / "case.toml").is_file():
         return BUILT_IN / path
@@ -92,4 +89,4 @@ def _locate(source: str | os.PathLike[str]) -> Path:
 
 
 def _table_name(name: str) -> str:
-    return re.sub(r"[ -]", "_", name_key(name))
+    return name_key(name).replace(" ", "_").replace("-", "_")

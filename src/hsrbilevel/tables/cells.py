@@ -13,9 +13,6 @@ from hsrbilevel.tables.words.units import KILOMETRE, TONNE, named_unit
 # Text has no spaces around it, and an empty cell is "". Only workbooks have cells that are numbers already.
 Cell = str | float
 
-# The numbers of some rows, and their cells.
-Block = tuple[Sequence[int], list[list[Cell]]]
-
 MOST_FAULTS = 1000
 BLOCK_ROWS = 1000
 
@@ -52,6 +49,19 @@ class Row(NamedTuple):
         return ", ".join(cell_text(cell) for cell in self.cells if cell != "")
 
 
+class Block:
+    """Rows that follow one another, by their `numbers`."""
+
+    def __init__(self, numbers: Sequence[int], rows: list[list[Cell]]) -> None:
+        self.numbers, self._rows = numbers, rows
+
+    def row(self, position: int) -> Row:
+        return Row(self.numbers[position], self._rows[position])
+
+    def column(self, at: int) -> list[Cell]:
+        return [row[at] if at < len(row) else "" for row in self._rows]
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A text file, or one sheet of a workbook. Each call of `rows` starts again at the top.
@@ -76,7 +86,7 @@ class Sheet:
             return
         rows = self.rows()
         while block := list(islice(rows, BLOCK_ROWS)):
-            yield [row.number for row in block], [row.cells for row in block]
+            yield Block([row.number for row in block], [row.cells for row in block])
 
     def hidden(self) -> str:
         return f"it has hidden rows ({some_of(list(map(str, sorted(self.hidden_rows))))})"

@@ -9,7 +9,7 @@ from hsrbilevel.tables.cells import Cell, cell_text
 from hsrbilevel.tables.headers import near_miss
 
 _MOST_REMEMBERED = 10_000
-_WHOLE_WITH_POINT = re.compile(r"'*([0-9]+)[.,]0{1,2}")
+_WHOLE_WITH_POINT = r"'*([0-9]+)[.,]0{1,2}"
 
 
 class KnownNames:
@@ -37,7 +37,7 @@ class KnownNames:
         return len(self.names)
 
     def __contains__(self, cell: object) -> bool:
-        return isinstance(cell, str | float) and self.find(cell) is not None
+        return isinstance(cell, (str, float)) and self.find(cell) is not None
 
     def find(self, cell: Cell) -> int | None:
         if cell in self._remembered:
@@ -66,6 +66,8 @@ class KnownNames:
 def _loose_key(key: str) -> str:
     if not key[:1].isdigit():
         return key.replace(" ", "")
+    if key.isdigit():
+        return key.lstrip("0") or "0"
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", key):
         return whole[1].lstrip("0") or "0"
     if re.fullmatch(r"[0-9](?:\.[0-9]+)?e\+0?[0-9]", key):
@@ -75,14 +77,18 @@ def _loose_key(key: str) -> str:
 
 def ids_as_read(texts: list[str]) -> list[str]:
     """A column of ids. A program that took them for numbers has written 3 as 3.0 in every row."""
-    if not all(map(_WHOLE_WITH_POINT.fullmatch, texts)):
+    if not _all_end_in_point(texts):
         return texts
-    return [text[1:] if text.startswith("'") else _WHOLE_WITH_POINT.sub(r"\1", text) for text in texts]
+    return [text[1:] if text.startswith("'") else re.sub(_WHOLE_WITH_POINT, r"\1", text) for text in texts]
 
 
 def ids_to_write(ids: Sequence[str]) -> Sequence[str]:
     """Ids that really do all end in .0 get an apostrophe, which tells `ids_as_read` to keep the ending."""
-    return [f"'{each}" for each in ids] if all(map(_WHOLE_WITH_POINT.fullmatch, ids)) else ids
+    return [f"'{each}" for each in ids] if _all_end_in_point(ids) else ids
+
+
+def _all_end_in_point(ids: Sequence[str]) -> bool:
+    return all(each.endswith("0") and re.fullmatch(_WHOLE_WITH_POINT, each) for each in ids)
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

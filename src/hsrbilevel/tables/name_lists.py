@@ -9,6 +9,8 @@ def join_names(names: Iterable[str]) -> str:
 
 
 def split_names(text: str) -> list[str]:
+    if "\\" not in text:
+        return list(filter(None, map(str.strip, text.replace("｜", "|").split("|"))))
     names = (re.sub(r"\\([\\|｜])", r"\1", part).strip() for part in re.findall(r"(?:\\[\\|｜]|[^|｜])+", text))
     return [name for name in names if name]
 

@@ -11,7 +11,8 @@ from hsrbilevel.tables.cells import NOT_CALCULATED, Cell, Merged, Reading, Sheet
 # Not NFKC, which would also read 10² as 102.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－−％’\u00a0\u202f\u2009\u3000", "0123456789.,+--%'    ", "¥￥$€£")
 _EITHER_MARK = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
-_WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
+_WITHOUT_DIGITS = str.maketrans("", "", "0123456789\n")
+_BLANKS = {"": "0", "-": "0"}
 _MOST_VOTES = 1000
 _MOST_ASKED = 20_000
 
@@ -22,6 +23,11 @@ def _spelling(decimal: str, grouping: str) -> str:
 
 
 _SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+_DECIMAL = {"point": ".", "comma": ","}
+_GROUPED = {
+    mark: rf"(?:(?:[1-9][0-9]{{0,2}}(?:[{grouping} ][0-9]{{3}})+|[0-9]+)(?:[{_DECIMAL[mark]}][0-9]+)?\n)*+"
+    for mark, grouping in (("point", ","), ("comma", "."))
+}
 _WITHOUT_GROUPS = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 
 
@@ -30,7 +36,9 @@ class NotANumberError(ValueError):
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_marks_that_fit(_plain(cell).removesuffix("%").rstrip()))
+    if not isinstance(cell, str) or (cell.isascii() and cell.replace(".", "", 1).isdigit()):
+        return True
+    return bool(cell) and not cell[0].isalpha() and bool(_marks_that_fit(_plain(cell).removesuffix("%").rstrip()))
 
 
 class Numerals:
@@ -65,14 +73,18 @@ class Numerals:
         return float(text.translate(_WITHOUT_GROUPS[mark]))
 
     def read_plain(self, cells: Sequence[Cell]) -> list[float] | None:
-        """All the cells at once, if they are text with nothing but digits and the table's decimal mark."""
+        """All the cells at once, if they are text with only digits and the table's own marks. A blank is 0."""
         with suppress(TypeError, ValueError):
-            texts: Sequence[str] = cells  # type: ignore[assignment]
-            marks = set("".join(texts).translate(_WITHOUT_DIGITS)) if self._sheet.delimiter else None
-            if marks == set() or (marks == {"."} and (self._mark or self._mark_for("1.000")) == "point"):
+            texts: list[str] = list(map(_BLANKS.get, cells, cells))  # type: ignore[arg-type]
+            text = "\n".join(texts)
+            if not self._sheet.delimiter or text.count("\n") != len(texts) - 1:
+                return None
+            if not (marks := set(text.translate(_WITHOUT_DIGITS))):
                 return list(map(float, texts))
-            if marks == {","} and self._mark == "comma":
-                return [float(text.replace(",", ".")) for text in texts]
+            either = None if self._mark or len(marks) > 1 else re.search(rf"(?m)^{_EITHER_MARK}$", text)
+            mark = self._mark or (self._mark_for(either[0]) if either else None)
+            if mark and (marks == {_DECIMAL[mark]} or re.fullmatch(_GROUPED[mark], text + "\n")):
+                return list(map(float, text.translate(_WITHOUT_GROUPS[mark]).split("\n")))
         return None
 
     def _mark_for(self, text: str) -> str:
@@ -101,7 +113,7 @@ def _plain(text: str) -> str:
 def _marks_that_fit(text: str) -> list[str]:
     # Words and plain decimals are nearly all cells, and need no pattern compiled.
     whole, point, decimals = text.partition(".")
-    if not text or text[0].isalpha():
+    if not text or text[0].isalpha() or text[-1].isalpha() or ":" in text:
         return []
     if text.isascii() and whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):
         return ["point"] if point else list(_SPELLINGS)

@@ -3,20 +3,19 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from itertools import chain, islice, tee
-from typing import Any, BinaryIO
+from itertools import chain, islice
+from typing import BinaryIO
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.tables.cells import BLOCK_ROWS, Block, Reading, Row, Sheet, trimmed
+from hsrbilevel.tables.cells import BLOCK_ROWS, Block, Reading, Row, Sheet
+from hsrbilevel.tables.files.blocks import WIDE_SPACES, blocks_of, split_lines
 from hsrbilevel.tables.files.decoding import find_encoding
 from hsrbilevel.tables.numerals import is_number
 from hsrbilevel.tables.words.phrases import phrase
-from hsrbilevel.tables.writing import FORMULA_START
 
-WIDE_SPACES = "  "
 _DELIMITERS = "\t;,，；|"
 _SAMPLE_LINES = 60
 _LONGEST_LINE = 2**20
@@ -41,16 +40,21 @@ def text_sheet(
         if sheet := other_tools_sheet(lines, name, source, reading, names):
             return sheet
     delimiter = _find_delimiter(sample, names)
-    # A table is gone through several times. A short one is split only once.
-    kept = list(_blocks(iter(start), delimiter, source)) if len(start) < BLOCK_ROWS else None
 
     def blocks() -> Iterator[Block]:
-        return _blocks(lines(), delimiter, source) if kept is None else iter(kept)
+        return blocks_of(lines(), delimiter, source)
 
     def rows() -> Iterator[Row]:
-        return (Row(number, cells) for block in blocks() for number, cells in zip(*block, strict=True))
+        return (block.row(at) for block in blocks() for at in range(len(block.numbers)))
 
-    sheet = Sheet(name, source, rows, delimiter, quick_blocks=blocks)
+    # A table is gone through several times. A short one is split only once.
+    if len(start) < BLOCK_ROWS:
+        kept = [
+            block.row(at) for block in blocks_of(iter(start), delimiter, source) for at in range(len(block.numbers))
+        ]
+        sheet = Sheet(name, source, kept.__iter__, delimiter)
+    else:
+        sheet = Sheet(name, source, rows, delimiter, quick_blocks=blocks)
     if remark:
         sheet.note(remark)
     return sheet
@@ -106,7 +110,7 @@ def _split_alone(sample: list[str], delimiter: str) -> list[list[str]]:
     rows = []
     for line in sample:
         with suppress(csv.Error):
-            rows += [cells for cells in _split([line], delimiter) if len(cells) > 1]
+            rows += [cells for cells in split_lines([line], delimiter) if len(cells) > 1]
     return rows
 
 
@@ -116,64 +120,3 @@ def _is_header(cells: list[str]) -> bool:
 
 def _is_header_word(cell: str) -> bool:
     return cell.lstrip()[:1].isalpha() and phrase(cell).is_known and not phrase(cell).has("filler")
-
-
-def _split(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[Any]]:
-    if delimiter == WIDE_SPACES:
-        return (re.split(r"\s{2,}", line.strip()) for line in lines)
-    if delimiter == " ":
-        lines = map(str.strip, lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _blocks(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Block]:
-    """Each block is split, and checked for cells to trim, with no Python code run for a row."""
-    first = 1
-    while block := list(islice(lines, BLOCK_ROWS)):
-        rows: list[list[Any]] = []
-        with suppress(csv.Error):
-            rows = list(_split(block, delimiter, strict=True))
-        numbers: range | list[int] = range(first, first + len(block))
-        if len(rows) == len(block):
-            first += len(block)
-        else:
-            numbers, rows, first = _one_by_one(block, lines, first, delimiter, source)
-        text = f"|{'|'.join(map('|'.join, rows))}|"
-        if not text.isprintable() or any(mark in text for mark in (" |", "| ", "|'", '|="')):
-            rows = [[field if field.isalnum() or not field else _cell(field) for field in row] for row in rows]
-        if numbers[0] == 1 and rows[0] and rows[0][0].lower().startswith("sep="):
-            rows[0] = []
-        if not all(map(any, rows)):
-            numbers, rows = [n for n, row in zip(numbers, rows, strict=True) if any(row)], list(filter(any, rows))
-        if rows:
-            yield numbers, rows
-
-
-def _one_by_one(
-    block: list[str], rest: Iterator[str], first: int, delimiter: str, source: str
-) -> tuple[list[int], list[list[Any]], int]:
-    """For loose quoting, and for cells with line breaks, which may run past the block. Also the next row's number."""
-    numbers, rows, number = [], [], first
-    lines, copies = tee(chain(block, rest))
-    reader: Any = _split(lines, delimiter)
-    try:
-        while number < first + len(block):
-            rows.append(next(reader))
-            record = list(islice(copies, first + reader.line_num - number))
-            if len(record) > 1:
-                # The lenient reader lets a stray quotation mark swallow the rows after it.
-                next(_split(record, delimiter, strict=True))
-            numbers.append(number)
-            number += len(record)
-    except csv.Error:
-        raise InputError(Fault("a quotation mark is not closed, or a cell is too long", source, str(number))) from None
-    return numbers, rows, number
-
-
-def _cell(field: str) -> str:
-    text = trimmed(field)
-    if text.startswith("'") and FORMULA_START.match(text):
-        return text[1:]
-    if text.startswith('="') and re.fullmatch(r'="[0-9]+"', text):
-        return text[2:-1]
-    return text

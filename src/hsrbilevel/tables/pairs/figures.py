@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from hsrbilevel.common.checks import number_problem
 from hsrbilevel.common.limits import LARGEST_NUMBER
 from hsrbilevel.tables.cells import ERROR, NOT_CALCULATED, Cell, Formatted, Merged, is_blank, shown
@@ -42,16 +44,19 @@ class Figures:
         values = self._numerals.read_plain(cells)
         if not values or max(values) > LARGEST_NUMBER:
             return None
-        if self._wanted is None:
+        if (wanted := self._wanted) is None:
             return values
         try:
             units = {cell: self._unit(cell) for cell in dict.fromkeys(unit_cells or [""])}
         except NotANumberError:
             return None
-        if all(unit.size == self._wanted.size for unit in units.values()):
-            return values
-        own = map(units.__getitem__, unit_cells or [""] * len(values))
-        return [unit.convert(value, self._wanted) for unit, value in zip(own, values, strict=True)]
+        if len(units) == 1:
+            (unit,) = units.values()
+            return list(unit.convert(np.array(values), wanted).tolist())
+        figures, own = np.array(values), np.array(unit_cells, dtype=object)
+        for cell, unit in units.items():
+            figures[own == cell] = unit.convert(figures[own == cell], wanted)
+        return list(figures.tolist())
 
     def _unit(self, cell: Cell) -> Unit:
         assert self.unit is not None

@@ -52,9 +52,11 @@ def _ends_by_header(sheet: Sheet, top: list[Row], stations: KnownNames) -> ListE
     """Under the last row, before the data, whose words name both ends."""
     found = None
     for at, row in enumerate(top[:MOST_TITLE_ROWS]):
-        words = [cell for cell in row.cells if cell != "" and cell not in stations and not is_number(cell)]
         if found and any(row.cell(end) in stations or is_number(row.cell(end)) for end in found[3:]):
             break
+        if len(_named(row, stations)) > 2:
+            break
+        words = [cell for cell in row.cells if cell != "" and not is_number(cell) and cell not in stations]
         if len(words) < 2 or len(row.filled()) < 3 or sum(cell in stations for cell in row.cells) >= 2:
             continue
         if all(end_named(cell) for cell in words) and len({*words}) == 2 == len({*row.cells} - {""}):
@@ -93,13 +95,13 @@ def _has_pairs(rows: list[Row], stations: KnownNames) -> bool:
 
 def _named(row: Row, stations: KnownNames) -> list[int]:
     """The columns with a station's name. A number may as well be a figure."""
-    return [column for column, cell in enumerate(row.cells) if cell in stations and not is_number(cell)]
+    return [column for column, cell in enumerate(row.cells) if cell and not is_number(cell) and cell in stations]
 
 
 def _past_titles(stations: KnownNames, rows: list[Row]) -> list[Row]:
     """From the table's first row on. A title may name two stations too, as the ends of the line."""
-    counts = [len(_named(row, stations)) for row in rows]
-    first = next((at for at, count in enumerate(counts) if count > 2), 0) if counts[0] == 2 else 0
+    wider = (at for at, row in enumerate(rows) if len(_named(row, stations)) > 2)
+    first = next(wider, 0) if len(_named(rows[0], stations)) == 2 else 0
     # Rows with figures are data, and are never passed over.
     return rows if any(is_number(cell) for row in rows[:first] for cell in row.cells) else rows[first:]
 
@@ -120,8 +122,8 @@ def _ends_by_cells(sheet: Sheet, top: list[Row], first: Row, stations: KnownName
     after = [first.cells[at] for at in first.filled() if at > ends[1]]
     has_side = any(at < ends[0] for row in below for at in _named(row, stations))
     if len(named) >= 2:
-        has_names = any(set(ends) <= set(_named(row, stations)) for row in below)
-        is_list = not has_side and (has_names or (any(map(is_number, after)) and len(named) == 2))
+        has_names = (set(ends) <= set(_named(row, stations)) for row in below)
+        is_list = not has_side and (any(has_names) or (any(map(is_number, after)) and len(named) == 2))
     else:
         has_side = any(cell in stations for row in below for cell in row.cells[: ends[0]])
         is_header = bool(after) and (not is_number(after[0]) or (len(after) > 1 and after[0] in stations))

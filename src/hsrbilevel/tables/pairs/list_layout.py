@@ -17,7 +17,7 @@ from hsrbilevel.tables.pairs.measure import Measure, Quantity, find_measure, is_
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import stated_span
 
-# In a sample of this size, a column that has no subtotals shows it by hardly repeating itself.
+# In a sample of this size, a column that could hold subtotals shows it by repeating a few words.
 _LONG_SAMPLE = 150
 
 
@@ -48,6 +48,11 @@ class ListLayout:
         return find_measure(self.sheet, caption, self.titles, remarks, quantity, reading)
 
     @property
+    def columns_read(self) -> set[int]:
+        optional = (at for at in (self.unit, self.scenario) if at is not None)
+        return {*self.ends, *self.values, *self.kinds, *optional, *(self.days.columns if self.days else ())}
+
+    @property
     def taken(self) -> str:
         first, last = (shown(self.label(self.values[at])) for at in (0, -1))
         return f"column {first}" if len(self.values) == 1 else f"the columns {first} to {last}"
@@ -70,7 +75,7 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     if unit is not None:
         titles += [text for text in {*map(cell_text, samples[unit])} if stated_span(text)][:1]
     labels = [at for at in samples if at != unit and at not in values]
-    kinds = [at for at in labels if len(body) < _LONG_SAMPLE or 2 * len(set(samples[at])) <= len(body)]
+    kinds = [at for at in labels if len(body) < _LONG_SAMPLE or _repeats_words(samples[at])]
     carried = _carried([*(days.columns if days else ()), min(ends)], below, max(ends), stations)
     width = max([*header.filled(), *ends, *samples]) + 1
     layout = ListLayout(
@@ -81,6 +86,10 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     if reading.transpose:
         sheet.note("--transpose was not applied, because this is a list of pairs and not a matrix")
     return layout
+
+
+def _repeats_words(cells: list[Cell]) -> bool:
+    return 2 * len(set(cells)) <= len(cells) and not all(map(is_number, cells))
 
 
 def _whole_header(found: ListEnds, stations: KnownNames) -> Row:

@@ -8,9 +8,10 @@ from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import Reading, cell_text
 from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.pairs.list_groups import Group
 from hsrbilevel.tables.pairs.list_layout import ListLayout
 from hsrbilevel.tables.pairs.list_rows import Entries
-from hsrbilevel.tables.pairs.lists import Group, ListValues, PairList
+from hsrbilevel.tables.pairs.lists import ListValues, PairList
 from hsrbilevel.tables.pairs.measure import DEMAND
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import PairValues
@@ -27,8 +28,8 @@ class ListParts:
         self._days: defaultdict[str, list[str]] = defaultdict(list)
         spellings: dict[str, str] = {}
         dates = listed.calendar.names if listed.calendar and layout.scenario is None else {}
-        loose = [(group, row) for (group, pair), row in listed.loose.items() if pair not in self._totals]
-        for group, row in [*listed.groups.items(), *loose]:
+        loose = [(group, row) for (group, pair), row in listed.groups.loose.items() if pair not in self._totals]
+        for group, row in [*listed.groups.last_rows.items(), *loose]:
             text = dates.get(group[1], "") if layout.scenario is None else cell_text(group[0])
             if not text:
                 at = layout.scenario if layout.scenario is not None else layout.days and layout.days.columns[-1]
@@ -51,18 +52,17 @@ class ListParts:
         def read(name: str) -> PairValues:
             nonlocal reached
             while reached < self._last_rows[name]:
-                entries, groups = next(blocks, (None, None))
-                if entries is None or groups is None:
+                if (entries := next(blocks, None)) is None:
                     raise InputError(self._list.layout.sheet.fault("has changed while it was being read"))
-                self._share_out(entries, groups, begun)
+                self._share_out(entries, begun)
                 # A block comes once for each column of figures.
                 reached = entries.numbers[-1] if entries.column == self._list.layout.values[-1] else reached
             return self._list.finish(begun.pop(name), self._days[name])
 
         return (partial(read, name) for name in self.names)
 
-    def _share_out(self, entries: Entries, groups: list[Group], begun: defaultdict[str, ListValues]) -> None:
-        names = list(map(self._part_of.get, groups))
+    def _share_out(self, entries: Entries, begun: defaultdict[str, ListValues]) -> None:
+        names = list(map(self._part_of.get, self._list.groups.of(entries)))
         label = self._list.layout.label(entries.column)
         shares: defaultdict[str, list[tuple[Pair, float, int, str]]] = defaultdict(list)
         for name, pair, value, row in zip(names, entries.pairs, entries.values, entries.numbers, strict=True):
@@ -70,6 +70,7 @@ class ListParts:
                 shares[name].append((pair, value, row, label))
         for name, figures in shares.items():
             begun[name].add(figures)
-        for at, problem in entries.problems.items():
-            if (owner := names[at]) is not None and entries.pairs[at] not in self._totals:
-                begun[owner].add_problem(entries.pairs[at], entries.numbers[at], *problem)
+        owners = dict(zip(entries.numbers, names, strict=True)) if entries.problems else {}
+        for row, problem in entries.problems.items():
+            if (owner := owners[row]) is not None and problem[0] not in self._totals:
+                begun[owner].add_problem(row, *problem)

@@ -1,11 +1,11 @@
 """One pass through a list of pairs. It may be millions of waybills, so rows are taken a block at a time."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import compress
-from operator import itemgetter
+from itertools import compress, count, repeat
+from operator import eq
 from typing import NamedTuple, TypeVar
 
-from hsrbilevel.tables.cells import Cell, Merged, Row, cell_text, column_letters, is_blank
+from hsrbilevel.tables.cells import Block, Cell, Merged, Row, cell_text, column_letters
 from hsrbilevel.tables.headers import may_be_total, starts_remark
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import MOST_TITLE_ROWS, slipped
@@ -14,12 +14,12 @@ from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures, is_figure
 from hsrbilevel.tables.pairs.list_layout import ListLayout
 from hsrbilevel.tables.pairs.totals import End, Pair
 from hsrbilevel.tables.pairs.values import end_of
-from hsrbilevel.tables.words.dates import day_label
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 _MOST_REMEMBERED = 10_000
+_NO_DATA: Pair = (-1, -1)
 
 
 class Memo(dict[Key, Value]):
@@ -36,141 +36,130 @@ class Memo(dict[Key, Value]):
 
 
 class Entries(NamedTuple):
-    """Some rows' figures from one column. `problems` has a message and a column, by position; "" is an empty cell."""
+    """Some rows' figures from one `column`. `problems` has a message and a column, by row; "" is an empty cell."""
 
     column: int
     numbers: Sequence[int]
-    rows: list[list[Cell]]
+    cells: dict[int, list[Cell]]
     pairs: list[Pair]
     values: list[float]
-    problems: dict[int, tuple[str, str]]
-
-    def cells(self, column: int) -> list[Cell]:
-        return list(map(itemgetter(column), self.rows))
+    problems: dict[int, tuple[Pair, str, str]]
 
     def only(self, kept: list[bool]) -> "Entries":
-        positions = {old: new for new, old in enumerate(compress(range(len(kept)), kept))}
-        problems = {positions[at]: problem for at, problem in self.problems.items() if kept[at]}
-        numbers, rows = list(compress(self.numbers, kept)), list(compress(self.rows, kept))
-        pairs, values = list(compress(self.pairs, kept)), list(compress(self.values, kept))
-        return Entries(self.column, numbers, rows, pairs, values, problems)
+        numbers, pairs = list(compress(self.numbers, kept)), list(compress(self.pairs, kept))
+        cells = {at: list(compress(column, kept)) for at, column in self.cells.items()}
+        problems = {row: self.problems[row] for row in numbers if row in self.problems}
+        return Entries(self.column, numbers, cells, pairs, list(compress(self.values, kept)), problems)
 
 
 class ListRows:
     """The rows of data. Going through them fills `remarks`, and `strays` with the rows of words among them."""
 
     def __init__(self, layout: ListLayout, stations: KnownNames, figures: Figures) -> None:
-        self._layout, self._stations, self._figures = layout, stations, figures
+        self._layout, self._figures = layout, figures
         self._ends: Memo[Cell, End] = Memo(lambda cell: end_of(cell, stations))
-        self._days: Memo[Cell, str] = Memo(day_label)
-        self._last: dict[int, Cell] = {}
-        self._last_row = 0
+        self._carried: dict[int, Cell] = dict.fromkeys(layout.carried, "")
         self._words: list[Row] = []
         self.remarks: list[Row] = []
         self.strays: list[Row] = []
 
     def __iter__(self) -> Iterator[Entries]:
-        layout = self._layout
-        for numbers, rows in layout.sheet.blocks():
-            if numbers[0] <= layout.header.number:
-                start = sum(number <= layout.header.number for number in numbers)
-                numbers, rows = numbers[start:], rows[start:]
-            if layout.carried or min(map(len, rows), default=0) < layout.width:
-                rows = list(map(self._completed, rows))
-            pairs = self._pairs(rows)
-            plain = [self._plain(rows, column) for column in layout.values]
-            if None in plain or any("" in pair for pair in set(pairs)):
-                kept = list(map(self._is_data, numbers, rows, pairs))
-                if not all(kept):
-                    numbers, rows = list(compress(numbers, kept)), list(compress(rows, kept))
-                    plain = [self._plain(rows, column) for column in layout.values]
-                pairs = list(map(self._named, rows, self._pairs(rows)))
-            if rows:
-                self._last_row = numbers[-1]
-                for column, values in zip(layout.values, plain, strict=True):
-                    yield self._entries(Entries(column, numbers, rows, pairs, values or [], self._slips(rows)))
+        layout, last_row = self._layout, 0
+        for block in layout.sheet.blocks():
+            if block.numbers[0] <= layout.header.number:
+                rows = [row for row in map(block.row, range(len(block.numbers))) if row.number > layout.header.number]
+                block = Block([row.number for row in rows], [row.cells for row in rows])
+            for entries in self._entries(block):
+                if entries.pairs:
+                    last_row = entries.numbers[-1]
+                    yield entries
         # Words alone are a remark below the table. Inside it, they may head a part of it, such as another day.
-        self.strays = [row for row in self._words if row.number < self._last_row]
+        self.strays = [row for row in self._words if row.number < last_row]
         self.remarks = sorted(self.remarks + self._words[len(self.strays) :])
 
-    def days(self, entries: Entries) -> list[str]:
-        """The label of each row's day."""
-        days = self._layout.days
-        if days is None or not days.columns:
-            return [day_label(self._layout.header.cell(entries.column)) if days else ""] * len(entries.rows)
-        if len(days.columns) > 1:
-            return ["-".join(cell_text(row[at]) for at in days.columns).strip("-") for row in entries.rows]
-        cells = entries.cells(days.columns[0])
-        # Without its minutes and seconds, a time stamp is one of few.
-        if isinstance(cells[0], str) and cells[0].find(":") > len("1/1/25"):
-            cells = [cell[: cell.find(":") + 1] or cell if isinstance(cell, str) else cell for cell in cells]
-        return list(map(self._days.__getitem__, cells))
+    def _entries(self, block: Block) -> Iterator[Entries]:
+        layout = self._layout
+        cells = {at: block.column(at) for at in layout.columns_read}
+        self._carry_down(cells)
+        origins, destinations = (map(self._ends.__getitem__, cells[at]) for at in layout.ends)
+        rows = Entries(0, block.numbers, cells, list(zip(origins, destinations, strict=True)), [], {})
+        plain = self._plain(rows)
+        # Rows with both ends and plain figures are data. Only the others need a closer look.
+        gaps = (_empty_among(cells[at]) for at in (*layout.ends, *layout.values))
+        doubtful = range(len(rows.pairs)) if None in plain else sorted(set[int]().union(*gaps))
+        for at in doubtful:
+            if not all(isinstance(end, int) for end in rows.pairs[at]):
+                rows.pairs[at] = self._as_data(block.row(at), rows.pairs[at]) or _NO_DATA
+        slips = self._slips(block, rows.pairs)
+        if doubtful and _NO_DATA in rows.pairs:
+            rows = rows.only([pair is not _NO_DATA for pair in rows.pairs])
+            plain = self._plain(rows)
+        for column, values in zip(layout.values, plain, strict=True):
+            entries = rows._replace(column=column, values=values or [], problems=dict(slips))
+            yield self._checked(entries) if doubtful else entries
 
-    def _completed(self, cells: list[Cell]) -> list[Cell]:
-        cells = cells + [""] * (self._layout.width - len(cells))
-        for at in self._layout.carried:
-            if cells[at] != "":
-                self._last[at] = cells[at]
-            elif cells[max(self._layout.ends)] != "":
-                cells[at] = self._last.get(at, "")
-        return cells
+    def _carry_down(self, cells: dict[int, list[Cell]]) -> None:
+        inner = cells[max(self._layout.ends)]
+        for column in self._carried:
+            for at, cell in enumerate(cells[column]):
+                if cell != "":
+                    self._carried[column] = cell
+                elif inner[at] != "":
+                    cells[column][at] = self._carried[column]
 
-    def _pairs(self, rows: list[list[Cell]]) -> list[Pair]:
-        origins, destinations = (map(self._ends.__getitem__, map(itemgetter(at), rows)) for at in self._layout.ends)
-        return list(zip(origins, destinations, strict=True))
+    def _plain(self, rows: Entries) -> list[list[float] | None]:
+        units = () if self._layout.unit is None else rows.cells[self._layout.unit]
+        return [self._figures.read_plain(rows.cells[column], units) for column in self._layout.values]
 
-    def _plain(self, rows: list[list[Cell]], column: int) -> list[float] | None:
-        units = () if self._layout.unit is None else list(map(itemgetter(self._layout.unit), rows))
-        return self._figures.read_plain(list(map(itemgetter(column), rows)), units)
-
-    def _is_data(self, number: int, fields: list[Cell], pair: Pair) -> bool:
-        if isinstance(pair[0], int) and isinstance(pair[1], int):
-            return True
-        layout, row = self._layout, Row(number, fields)
-        has_figure = any(is_figure(row.cells[at]) for at in layout.values)
+    def _as_data(self, row: Row, pair: Pair) -> Pair | None:
+        """The row's pair, or None for a row that holds no freight and no total."""
+        layout = self._layout
+        has_figure = any(is_figure(row.cell(at)) for at in layout.values)
         if has_figure and "" not in pair:
-            return True
+            return pair
         if any(isinstance(end, int) for end in pair):
-            return has_figure or not (layout.carried and "" in pair)
-        if all(row.cells[at] == layout.header.cell(at) != "" for at in layout.ends):
-            return False
+            return pair if has_figure or not (layout.carried and "" in pair) else None
+        if all(row.cell(at) == layout.header.cell(at) != "" for at in layout.ends):
+            return None
         cells = [cell for cell in row.cells[: layout.width] if cell != ""]
+        total = next(filter(may_be_total, cells), "")
         is_rule = all(isinstance(cell, str) and not cell.strip("-=_:") for cell in cells)
-        if is_rule or starts_remark(cells[0]) or (not has_figure and any(map(may_be_total, cells))):
+        if is_rule or starts_remark(cells[0]) or (total and not has_figure):
             self.remarks += [row] * (len(self.remarks) < MOST_TITLE_ROWS)
         elif has_figure:
-            return True
-        elif not any(row.cells[at] != "" for at in layout.carried if at not in layout.ends):
+            # A total's name may stand in any column.
+            return (cell_text(total), "") if pair == ("", "") else pair
+        elif not any(row.cell(at) != "" for at in layout.carried if at not in layout.ends):
             self._words += [row] * (len(self._words) < MOST_TITLE_ROWS)
-        return False
+        return None
 
-    def _named(self, cells: list[Cell], pair: Pair) -> Pair:
-        """A total's name may stand in any column."""
-        if pair != ("", ""):
-            return pair
-        return next((cell_text(cell) for cell in cells if may_be_total(cell)), ""), ""
-
-    def _slips(self, rows: list[list[Cell]]) -> dict[int, tuple[str, str]]:
+    def _slips(self, block: Block, pairs: list[Pair]) -> dict[int, tuple[Pair, str, str]]:
         """The rows that have slipped to the right, as one does with 1,234 or 2,5 between commas."""
         width = self._layout.width
-        if not self._layout.sheet.delimiter or max(map(len, rows)) <= width:
-            return {}
-        extra = ((at, row[width]) for at, row in enumerate(rows) if len(row) > width and row[width] != "")
-        return {at: (slipped(cell), column_letters(width)) for at, cell in extra if is_number(cell)}
+        extra = block.column(width) if self._layout.sheet.delimiter else []
+        return {
+            block.numbers[at]: (pairs[at], slipped(extra[at]), column_letters(width))
+            for at in compress(count(), extra)
+            if is_number(extra[at]) and pairs[at] is not _NO_DATA
+        }
 
-    def _entries(self, entries: Entries) -> Entries:
-        """With its values read one by one, if they could not be read at once."""
-        label, unit = self._layout.label(entries.column), self._layout.unit
-        for at, (row, pair) in enumerate(zip(entries.rows, entries.pairs, strict=True) if not entries.values else ()):
-            cell, value = row[entries.column], 0.0
+    def _checked(self, entries: Entries) -> Entries:
+        """With its empty cells marked, and its values read one by one if they could not be read at once."""
+        label, unit, cells = self._layout.label(entries.column), self._layout.unit, entries.cells[entries.column]
+        for at in _empty_among(cells):
+            entries.problems.setdefault(entries.numbers[at], (entries.pairs[at], "", label))
+        for at, (cell, pair) in enumerate(zip(cells, entries.pairs, strict=True) if not entries.values else ()):
+            value, own_unit = 0.0, "" if unit is None else entries.cells[unit][at]
             if isinstance(cell, Merged) and cell and at and entries.pairs[at - 1] == pair:
                 self._layout.sheet.note("a figure in merged cells was counted once")
-            elif cell == "" and not isinstance(cell, Merged):
-                entries.problems.setdefault(at, ("", label))
             elif not (pair[0] == pair[1] and cell in CROSSED_OUT):
                 try:
-                    value = self._figures.read(cell, "" if unit is None or is_blank(row[unit]) else row[unit])
+                    value = self._figures.read(cell, own_unit if own_unit != "-" else "")
                 except NotANumberError as error:
-                    entries.problems[at] = str(error), label
+                    entries.problems[entries.numbers[at]] = pair, str(error), label
             entries.values.append(value)
         return entries
+
+
+def _empty_among(cells: list[Cell]) -> Iterator[int]:
+    return compress(count(), map(eq, cells, repeat("")) if not all(cells) else ())

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import compress, repeat
-from operator import itemgetter
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
@@ -12,15 +11,13 @@ from hsrbilevel.tables.layout import note_left_out
 from hsrbilevel.tables.numerals import Numerals
 from hsrbilevel.tables.pairs.days import Calendar, undated_days
 from hsrbilevel.tables.pairs.figures import Figures
+from hsrbilevel.tables.pairs.list_groups import Groups
 from hsrbilevel.tables.pairs.list_layout import ListLayout
 from hsrbilevel.tables.pairs.list_rows import Entries, ListRows
 from hsrbilevel.tables.pairs.measure import Quantity
 from hsrbilevel.tables.pairs.subtotals import Subtotals
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import PairValues
-
-# The cell that names a row's scenario, and the label of its day. Either is empty where there is no such column.
-Group = tuple[Cell, str]
 
 _EMPTY_ROWS_LISTED = 5
 
@@ -38,10 +35,10 @@ class ListValues(PairValues):
 
     def add_entries(self, entries: Entries) -> None:
         self.add(zip(entries.pairs, entries.values, entries.numbers, repeat(self._layout.label(entries.column))))
-        for at, problem in entries.problems.items():
-            self.add_problem(entries.pairs[at], entries.numbers[at], *problem)
+        for row, problem in entries.problems.items():
+            self.add_problem(row, *problem)
 
-    def add_problem(self, pair: Pair, row: int, message: str, column: str) -> None:
+    def add_problem(self, row: int, pair: Pair, message: str, column: str) -> None:
         if message:
             self.fault(pair, message, row, column)
         elif len(self._layout.values) == 1:
@@ -57,7 +54,7 @@ class ListValues(PairValues):
 
 
 class PairList:
-    """A list that has been gone through: `whole` has all its rows, and `groups` the last row of each that has freight.
+    """A list that has been gone through: `whole` has all its rows, and `groups` its scenarios and days.
 
     The first pass may find totals among the rows, or a remark that gives the unit. Then there is another.
     """
@@ -84,24 +81,22 @@ class PairList:
             raise InputError([layout.sheet.fault(message, row.number) for row in self.rows.strays])
         self._note()
         days = layout.days
-        self.calendar = days and Calendar(list(dict.fromkeys(day for _, day in self.groups)), days.span, days.heading)
+        self.calendar = days and Calendar(
+            list(dict.fromkeys(day for _, day in self.groups.last_rows)), days.span, days.heading
+        )
 
     def new_values(self) -> ListValues:
         return ListValues(self.layout, self._stations, self._quantity, self._reading)
 
-    def entries(self) -> Iterator[tuple[Entries, list[Group] | None]]:
+    def entries(self) -> Iterator[Entries]:
         """Goes through the list again, without its subtotals."""
         self._figures = Figures(self._numerals, self._quantity, self._measure.unit)
         self.rows = ListRows(self.layout, self._stations, self._figures)
-        scenario = self.layout.scenario
         for entries in self.rows:
             for subtotals in self._subtotals:
                 entries = subtotals.kept(entries)
-            if entries.rows and (self.layout.days or scenario is not None):
-                names = [""] * len(entries.rows) if scenario is None else entries.cells(scenario)
-                yield entries, list(zip(names, self.rows.days(entries), strict=True))
-            elif entries.rows:
-                yield entries, None
+            if entries.pairs:
+                yield entries
 
     def finish(self, values: ListValues, day_labels: Sequence[str]) -> PairValues:
         """The mean day of values that were taken from the rows of these days."""
@@ -120,38 +115,18 @@ class PairList:
 
     def _go_through(self) -> None:
         self.whole = self.new_values()
-        self.groups: dict[Group, int] = {}
-        self.loose: dict[tuple[Group, Pair], int] = {}
-        for entries, groups in self.entries():
+        self.groups = Groups(self.layout)
+        for entries in self.entries():
             self.whole.add_entries(entries)
             for subtotals in self._subtotals:
                 subtotals.add(entries)
-            if groups:
-                self._index(entries, groups)
+            self.groups.add(entries)
         self._units = self._figures.units_used
 
-    def _index(self, entries: Entries, groups: list[Group]) -> None:
-        """A total has no day or scenario of its own, so rows that may be totals are kept apart."""
-        odd = {pair for pair in set(entries.pairs) if self.whole.may_be_total(pair)}
-        rows = zip(groups, entries.numbers, strict=True)
-        if odd:
-            self.loose |= {
-                (group, pair): row for (group, row), pair in zip(rows, entries.pairs, strict=True) if pair in odd
-            }
-            rows = compress(zip(groups, entries.numbers, strict=True), [pair not in odd for pair in entries.pairs])  # type: ignore[assignment]
-        self.groups.update(rows)
-
     def _value_cells(self) -> Iterator[Cell]:
-        layout = self.layout
-        for numbers, rows in layout.sheet.blocks():
-            if numbers[0] <= layout.header.number or min(map(len, rows)) < layout.width:
-                rows = [
-                    row + [""] * layout.width
-                    for at, row in zip(numbers, rows, strict=True)
-                    if at > layout.header.number
-                ]
-            for column in layout.values:
-                yield from map(itemgetter(column), rows)
+        for block in self.layout.sheet.blocks():
+            for column in self.layout.values:
+                yield from compress(block.column(column), map(self.layout.header.number.__lt__, block.numbers))
 
     def _note(self) -> None:
         layout = self.layout
@@ -166,11 +141,11 @@ class PairList:
 
 def read_list(layout: ListLayout, stations: KnownNames, quantity: Quantity, reading: Reading) -> PairValues:
     listed = PairList(layout, stations, quantity, reading)
-    last_rows = {name_key(cell_text(name)): row for (name, _), row in listed.groups.items()}
+    last_rows = {name_key(cell_text(name)): row for (name, _), row in listed.groups.last_rows.items()}
     if layout.scenario is not None and len(last_rows) > 1:
         message = "holds several scenarios; give one of them, or give the file to batch or robust"
         raise InputError(layout.sheet.fault(message, sorted(last_rows.values())[1], layout.label(layout.scenario)))
-    values = listed.finish(listed.whole, [day for _, day in listed.groups])
+    values = listed.finish(listed.whole, [day for _, day in listed.groups.last_rows])
     if listed.calendar and reading.days is None and (gaps := listed.calendar.gaps()):
         values.note(gaps)
     return values

@@ -1,7 +1,6 @@
 """Where a matrix lies among the titles, notes and other figures of its sheet."""
 
 from collections import Counter
-from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -29,8 +28,7 @@ class MatrixEdges(NamedTuple):
     start: int
 
 
-@dataclass(frozen=True)
-class MatrixLayout:
+class MatrixLayout(NamedTuple):
     """`columns` has the label of each column of figures. `under` is a second row of the header, or has no cells."""
 
     edges: MatrixEdges
@@ -102,8 +100,7 @@ def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, 
 
 def _repeats(row: Row, header: Row, across: list[int], stations: KnownNames) -> bool:
     """The header again, on a new page or in another language."""
-    names = [stations.find(row.cell(at)) for at in across]
-    return names == [stations.find(header.cells[at]) for at in across] and not any(
+    return all(stations.find(row.cell(at)) == stations.find(header.cells[at]) for at in across) and not any(
         row.cell(at) in stations for at in row.filled() if at not in across
     )
 
@@ -152,7 +149,8 @@ def _sort_columns(
     columns: dict[int, Cell] = {}
     beside, is_apart = [], False
     for at in range(edges.start, max(len(row.cells) for row in [header, *body])):
-        label, cells = header.cell(at), [row.cell(at) for row in body if not is_blank(row.cell(at))]
+        label = header.cell(at)
+        cells = [] if label in stations else [row.cell(at) for row in body if not is_blank(row.cell(at))]
         if label == "" and under.cell(at) != "" and at - 1 in columns:
             label = columns[at - 1]
         if at == edges.side or label in stations:

@@ -1,15 +1,13 @@
 """What the figures of a pair table measure: which column holds them, in which unit, and for how long."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Reading, Sheet, shown
 from hsrbilevel.tables.headers import starts_remark
 from hsrbilevel.tables.sheets import NoTableError
-from hsrbilevel.tables.words.phrases import phrase, roles_of
+from hsrbilevel.tables.words.phrases import atoms, phrase, roles_of
 from hsrbilevel.tables.words.units import (
     FREIGHT_ROLES,
     KILOGRAM,
@@ -21,8 +19,7 @@ from hsrbilevel.tables.words.units import (
 )
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(NamedTuple):
     """What a pair table holds, by its `role` in the vocabulary. `unit` is None for percentages."""
 
     role: str
@@ -111,7 +108,7 @@ def _unit(sheet: Sheet, header: str, around: list[str], quantity: Quantity, read
         units = list({unit.size: unit for unit in found}.values())
     elif quantity.is_demand:
         _refuse_other_things(sheet, header, [])
-    if not units and re.search(r"(?<!per)[_ (]kg\)?$", sheet.name.lower()):
+    if not units and atoms(sheet.name.rstrip(")"))[1:][-1:] == ["kg"] and "per" not in atoms(sheet.name):
         units = [KILOGRAM]
     if len(units) > 1:
         names = " and ".join(unit.name for unit in units)

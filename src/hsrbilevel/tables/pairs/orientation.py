@@ -1,6 +1,5 @@
 """Whether a matrix has its origins or its destinations down the side, by the labels at its corner."""
 
-import re
 from collections.abc import Iterator
 
 from hsrbilevel.common.errors import InputError
@@ -46,9 +45,9 @@ def _signs(layout: MatrixLayout) -> Iterator[tuple[str | None, str]]:
     if len({_end(cell) for cell in tops}) == 1:
         yield _OTHER[str(_end(tops[0]))], cell_text(tops[0])
     yield from ((_end(cell), cell_text(cell)) for cell in sides if _end(cell))
-    parts = re.split(r"([\\＼/／\n]|\s{2,})", corner.strip(), maxsplit=1)
+    before, _, after = corner.replace("＼", "\\").partition("\\")
     ends = [word for word in phrase(corner).words if roles_of(word) & _OTHER.keys() and "filler" not in roles_of(word)]
-    if len(parts) == 3 and (_end(parts[0]), _end(parts[2])) == ("destination", "origin") and parts[1] in "\\＼":
+    if (_end(before), _end(after)) == ("destination", "origin"):
         yield "destination", corner
     # In a cell cut by a diagonal, the first line heads the columns.
     elif ends and end_named(corner) is None and "destination" in roles_of(ends[0]) and "\n" not in corner and not tops:

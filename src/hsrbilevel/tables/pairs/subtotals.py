@@ -1,6 +1,7 @@
 """Rows that name both stations and are totals all the same: of the commodities, the days or the like."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Cell, cell_text, shown
@@ -16,6 +17,7 @@ _TOTAL, _REST = " total", " rest"
 _MOST_LABELS = 50
 # A column with more different cells than this names customers or waybills, and is no longer watched.
 _MOST_CELLS = 2000
+_MOST_SUMS = 200_000
 
 
 class Subtotals:
@@ -25,31 +27,36 @@ class Subtotals:
         self._layout, self._column = layout, column
         self._labels: Memo[Cell, str] = Memo(self._label)
         self._seen: set[str] = set()
-        self._called = ""
-        self._sums: defaultdict[tuple[Pair, str], float] = defaultdict(float)
+        self._called, self._is_watched = "", True
+        self._sums: defaultdict[str, defaultdict[Pair, float]] = defaultdict(lambda: defaultdict(float))
         self._totals: set[tuple[Pair, str]] = set()
         self.doubt: InputError | None = None
         self.notes: list[str] = []
 
     def add(self, entries: Entries) -> None:
-        if len(self._labels) > _MOST_CELLS:
+        if len(self._labels) > _MOST_CELLS or sum(map(len, self._sums.values())) > _MOST_SUMS:
+            self._is_watched = False
             self._sums.clear()
-        elif not self._totals:
-            sums = self._sums
-            for key, value in zip(self._keys(entries), entries.values, strict=True):
-                sums[key] += value
+        elif self._is_watched and not self._totals:
+            by_label = map(self._sums.__getitem__, self._labels_of(entries))
+            for sums, pair, value in zip(by_label, entries.pairs, entries.values, strict=True):
+                sums[pair] += value
 
     def kept(self, entries: Entries) -> Entries:
-        return entries.only([key not in self._totals for key in self._keys(entries)]) if self._totals else entries
+        if not self._totals:
+            return entries
+        return entries.only(
+            [key not in self._totals for key in zip(entries.pairs, self._labels_of(entries), strict=True)]
+        )
 
     def settle(self) -> bool:
         """Whether totals have been found that the last pass counted."""
         if self._totals:
             return False
         groups: defaultdict[Pair, dict[str, float]] = defaultdict(dict)
-        for (pair, label), value in self._sums.items():
-            if "" not in pair:
-                groups[pair][label] = value
+        for label, sums in self._sums.items():
+            for pair in filter(lambda pair: "" not in pair, sums):
+                groups[pair][label] = sums[pair]
         self._sums.clear()
         self.doubt, self.notes = None, []
         for label in sorted({label for values in groups.values() for label in values} - {_REST}):
@@ -84,8 +91,8 @@ class Subtotals:
         )
         return False
 
-    def _keys(self, entries: Entries) -> "zip[tuple[Pair, str]]":
-        return zip(entries.pairs, map(self._labels.__getitem__, entries.cells(self._column)), strict=True)
+    def _labels_of(self, entries: Entries) -> Iterator[str]:
+        return map(self._labels.__getitem__, entries.cells[self._column])
 
     def _label(self, cell: Cell) -> str:
         text = cell_text(cell)

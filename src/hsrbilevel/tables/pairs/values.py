@@ -56,11 +56,13 @@ class PairValues:
 
     def add(self, figures: Iterable[tuple[Pair, float, int, str]]) -> None:
         """Each figure comes with its pair, its row and its column."""
-        entries, adds_up = self._entries, self.quantity.is_demand
+        entries, aside, adds_up = self._entries, self._unknown, self.quantity.is_demand
         for pair, value, row, column in figures:
             entry = entries.get(pair)
             if entry is None:
-                if len(entries) < _MOST_PAIRS or not self._set_aside(pair, value, (row, column)):
+                if aside and pair[0] in aside and pair[1] in aside:
+                    self.off_line += value
+                elif len(entries) < _MOST_PAIRS or not self._set_aside(pair, value, (row, column)):
                     entries[pair] = [value, (row, column), 0]
             elif adds_up:
                 entry[0] += value
@@ -115,9 +117,6 @@ class PairValues:
     def all_notes(self) -> list[str]:
         return self.sheet.notes + self.notes
 
-    def may_be_total(self, pair: Pair) -> bool:
-        return any(isinstance(end, str) and (end == "" or may_be_total(end)) for end in pair)
-
     def matrix(self) -> Floats:
         """Origins × destinations, in the order of the stations."""
         matrix = np.zeros((len(self.stations),) * 2)
@@ -126,8 +125,8 @@ class PairValues:
         return matrix
 
     def _set_aside(self, pair: Pair, value: float, place: Place) -> bool:
-        names = [end for end in pair if isinstance(end, str) and end not in self._unknown]
-        if all(isinstance(end, int) for end in pair) or "" in pair or any(map(may_be_total, names)):
+        names = [end for end in pair if isinstance(end, str)]
+        if not names or "" in pair or any(map(may_be_total, names)):
             return False
         self._take_off_line(pair, value, place)
         return True

@@ -32,7 +32,8 @@ def _all_roles() -> dict[str, frozenset[str]]:
     roles: dict[str, frozenset[str]] = {}
     for key, words in [*groups, ("grams", GRAMS), ("metres", METRES), ("multiple", MULTIPLES)]:
         own = frozenset(key.split())
-        roles |= {word: roles[word] | own if word in roles else own for word in words}
+        shared = {word: roles[word] | own for word in roles.keys() & words}
+        roles |= dict.fromkeys(words, own) | shared
     return roles
 
 
@@ -71,8 +72,8 @@ def phrase(cell: str | float) -> Phrase:
 def atoms(text: str) -> list[str]:
     """Runs of letters, runs of digits and marks. In a script without spaces, each character is one."""
     text = text[:_LONGEST_TEXT]
-    if text.isascii() and text.isalpha() and text[1:].islower():
-        return [text.lower()]
+    if text.isascii() and text[1:] == text[1:].lower() and all(map(str.isalpha, text.replace("_", " ").split())):
+        return text.lower().replace("_", " ").split()
     text = name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)).replace("[", "(").replace("]", ")")
     text = re.sub(r"(?<=\d)[,.' ](?=000)|\b[dl]'", "", text)
     if text.isascii():

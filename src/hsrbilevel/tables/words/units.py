@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from hsrbilevel.common.errors import InputError
+from hsrbilevel.common.frozen import Floats
 from hsrbilevel.tables.words.phrases import GRAMS, METRES, MONTHS, MULTIPLES, SHORT_SPANS, phrase, roles_of
+
+Figures = TypeVar("Figures", float, Floats)
 
 SPANS = ("hour", "day", "week", "month", "quarter", "year")
 FREIGHT_ROLES = ("weight", "freight", "amount", "grams")
@@ -17,7 +20,7 @@ class Unit(NamedTuple):
     name: str
     size: float
 
-    def convert(self, figure: float, to: "Unit") -> float:
+    def convert(self, figure: Figures, to: "Unit") -> Figures:
         # Dividing by 1,000 is exact where multiplying by 0.001 is not.
         return figure * (self.size / to.size) if self.size >= to.size else figure / (to.size / self.size)
 
