@@ -27,6 +27,7 @@ READ = {
     "sections under km": sections("Strecke,km", " – "),
     "sections with no header": sections("", " → "),
     "sections and their total": sections("Tronçon,Longueur (km)", " - ") + "Ensemble,510\n",
+    "a total with no name": sections("from,to,km", ",") + ",,510\n",
     "sections with posts": sections("from,to,cumulative km", ",", POSTS[1:]),
     "sections with both posts": sections("from,to,from_km,to_km", ",", ["0,120", "120,310", "310,510"]),
     "sections in metres": sections("from_stop,to_stop,length (m)", ",", [120_000, 190_000, 200_000]),
@@ -58,19 +59,19 @@ def test_every_list_gives_the_true_length(tmp_path, form):
         ("station,km\nAL,0\nALL,120\nSum,310\nTotal Depot,430\nDU,510\n", "AL|ALL|Sum|Total Depot|DU"),
         ("station,section\nAL,\nNA,120\nDU,190\nALL,200\n", "AL|NA|DU|ALL"),
         ("station,km\nParis-Nord,0\nLille-Europe,225\n", "Paris-Nord|Lille-Europe"),
-        ("section,km\nParis-Nord-Arras,178\nArras-Lille-Europe,47\n", None),
-        ("section,km\nParis-Nord - Arras,178\nArras - Lille-Europe,47\n", "Paris-Nord|Arras|Lille-Europe"),
+        ("section,km\nParis-Nord-Arras,178\nArras-Lille-Europe,47\n", "Paris-Nord|Arras|Lille-Europe"),
     ],
 )
 def test_names_that_look_like_totals_or_sections(tmp_path, text, names):
-    assert "|".join(line(tmp_path, text).stations.names) == (names or "Paris-Nord|Arras|Lille-Europe")
+    assert "|".join(line(tmp_path, text).stations.names) == names
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         (posts("id,name", [11, 25, 32, 47], "{1},{0}"), "'id' holds no distances"),
-        (posts("", [1, 2, 3, 4], "{1},{0}"), "only count the stations"),
+        (posts("", [1, 2, 3, 4], "{1},{0}"), "only number the stations"),
+        (posts("Tunnus,Asema", [101, 205, 330, 412], "{1},{0}"), "only number the stations"),
         (posts("station,minutes"), "'minutes' holds no distances"),
         (posts("stop_name,stop_lat,stop_lon", form="{0},50.1,{1}"), "'station' and 'km'"),
         (posts("stop_name,shape_dist_traveled", [1000 * km for km in POSTS]), "--unit m"),

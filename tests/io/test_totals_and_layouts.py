@@ -37,6 +37,10 @@ READ = {
     "a tabular pivot table": "from,to,Sum of t\nAlder,Birch,12\n,Cedar,30\nAlder Total,,42\nBirch,Dunmore,8\n"
     "Birch Total,,8\nGrand Total,,50\n",
     "a pivot table in outline": "from,to,t\nAlder,,42\n,Birch,12\n,Cedar,30\nBirch,,8\n,Dunmore,8\n",
+    "a pivot table of three levels": "from,to,kind,t\nAlder,Birch,mail,10\n,,fish,2\n,Birch Total,,12\n,Cedar,mail,30\n"
+    "Alder Total,,,42\nBirch,Dunmore,fish,8\nGrand Total,,,50\n",
+    "totals of parts as well": SPLIT.format("Total") + "Alder,Birch,Food total,2\nAlder,Cedar,Food total,9\n",
+    "t/d in the corner": square("t/d"),
     "sent and received": MARGINS.format("Sent", "Received"),
     "margins in Estonian": MARGINS.format("Kokku", "Kokku"),
     "rounded margins": MARGINS.format("Out", "In").replace("42", "42.1").replace("50", "50.1"),

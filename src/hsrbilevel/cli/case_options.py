@@ -7,7 +7,6 @@ from typing import Any
 from hsrbilevel.cli import terminal
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan
-from hsrbilevel.data.settings import CAPACITY_RULES
 from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.formats.plan_files import load_plan
 from hsrbilevel.tables.cells import READING_OPTIONS
@@ -17,13 +16,9 @@ def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = Fals
     purpose = "a case folder, a workbook, or the built-in case beijing-xian" + " (the default)" * optional
     parser.add_argument("case", metavar="CASE", nargs="?" if optional else None, default="beijing-xian", help=purpose)
     group = add_reading_options(parser)
-    # Scripts may shorten --capacity to --c and --decimal to --d, which --column and --days would make ambiguous.
-    unlisted: dict[str, Any] = {"default": argparse.SUPPRESS, "help": argparse.SUPPRESS}
-    group.add_argument("--c", dest="capacity", choices=CAPACITY_RULES, **unlisted)
     if demand:
         group.add_argument("--demand", metavar="FILE", help="use this demand table in place of the case's")
     else:
-        group.add_argument("--d", dest="decimal", choices=["point", "comma"], **unlisted)
         # The case's own demand is then not read, so nothing is said of freight that will not be planned.
         parser.set_defaults(demand={})
 

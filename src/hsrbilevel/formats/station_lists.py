@@ -98,8 +98,11 @@ def _in_kilometres(table: Records, measure: str, distances: list[float], unit: U
 def _if_plausible(table: Records, measure: str, km: list[float], figures: list[float]) -> list[float]:
     """Figures that state no unit are kilometres, unless they look like serial numbers or like metres."""
     problem = None
-    if measure == "distance" and len(figures) > 2 and all(after - before == 1 for before, after in pairwise(figures)):
-        problem = "these figures only count the stations; give their distances, or --unit km if that is what they are"
+    columns, is_named = table.layout.columns, phrase(table.layout.label(measure)).is_known
+    count_up = len(figures) > 2 and all(after - before == 1 for before, after in pairwise(figures))
+    are_codes = not is_named and columns[measure] < columns["station"] and all(n > 0 and n % 1 == 0 for n in figures)
+    if measure == "distance" and (count_up or are_codes):
+        problem = "these figures may only number the stations; give their distances, or --unit km if they are those"
     elif km[-1] - km[0] > _LONGEST_KM:
         problem = (
             f"the line would be {km[-1] - km[0]:,.0f} km long; say with --unit m or --unit km what the figures are"

@@ -37,7 +37,7 @@ def drop_totals(table: Records, figures: list[float]) -> None:
         since = [figures[each] for each in kept if each > max(totals, default=-1) and not math.isnan(figures[each])]
         posts = (above[-1], abs(above[-1] - above[0]))
         # Posts of 0, 120 and 190 km may be followed by one of 310.
-        sums = (sum(above), sum(since)) if "km" not in table and "post" not in table else ()
+        sums = (sum(above), sum(since)) if "post" not in table and (are_sections or "km" not in table) else ()
         adds_up = any(math.isclose(figures[at], each, rel_tol=1e-3) for each in (*posts, *sums))
         is_no_section = are_sections and (name == "" if "origin" in table else not pairs_in(name))
         is_last_total = is_total(name) and (at == len(names) - 1 or math.isnan(figures[at]))

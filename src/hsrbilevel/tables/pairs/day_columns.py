@@ -20,7 +20,8 @@ _LEAST_INTERVAL_DAYS = 6
 class DayColumns(NamedTuple):
     """The cells of `columns` together label a row's `span`. Without them, the headers of the `dated` columns do.
 
-    `interval` is the first row's dates, where each row runs from one date to another.
+    `interval` is the first row's dates, where each row runs from one date to another. Dates such as those on which
+    freight is due are not `certain` to be its days.
     """
 
     columns: list[int]
@@ -28,6 +29,7 @@ class DayColumns(NamedTuple):
     span: str
     heading: str
     interval: str | None = None
+    certain: bool = True
 
 
 def days_down(header: Row, samples: Samples) -> DayColumns | None:
@@ -37,11 +39,13 @@ def days_down(header: Row, samples: Samples) -> DayColumns | None:
     # The day on which freight is sent counts, and not the one on which it arrives.
     dates = [at for at in spans if as_dates([day_label(cell) for cell in samples[at][:_CELLS_JUDGED]])]
     dates.sort(key=lambda at: (spans[at] != "day", ["origin", None, "destination"].index(end_named(header.cell(at)))))
+    dates.sort(key=lambda at: phrase(header.cell(at)).has("other_date"))
     columns = dates[:1] or sorted(spans, key=lambda at: SPANS.index(spans[at]), reverse=True)
     heading = shown(header.cell(columns[-1])) if header.cell(columns[-1]) != "" else column_letters(columns[-1])
     is_interval = len(dates) > 1 and end_named(header.cell(dates[1])) == "destination"
     interval = _interval(samples[dates[0]], samples[dates[1]]) if is_interval else None
-    return DayColumns(columns, list(spans), spans[columns[-1]], f"the column {heading}", interval)
+    certain = not phrase(header.cell(columns[-1])).has("other_date")
+    return DayColumns(columns, list(spans), spans[columns[-1]], f"the column {heading}", interval, certain)
 
 
 def days_across(header: Row, samples: Samples) -> DayColumns | None:

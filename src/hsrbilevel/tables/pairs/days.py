@@ -3,12 +3,16 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import Reading, Sheet, shown
 from hsrbilevel.tables.pairs.measure import Measure
 from hsrbilevel.tables.words.dates import as_dates, as_month, days_in_month, names_several_days
+
+if TYPE_CHECKING:
+    from hsrbilevel.tables.pairs.day_columns import DayColumns
 
 _DAYS = {"day": 1.0, "week": 7.0, "year": 365.0}
 _EXAMPLES = {"hour": "--days 0.1 if that hour has a tenth of the day's", "week": "--days 7", "month": "--days 30"}
@@ -36,8 +40,9 @@ def _unclear(sheet: Sheet, evidence: str, span: str | None, as_days: int = 1) ->
 class Calendar:
     """The days, weeks or months that a list's rows are for. `names` gives each label the first spelling of its day."""
 
-    def __init__(self, labels: Collection[str], span: str, heading: str) -> None:
-        self._span, self._heading = span, heading
+    def __init__(self, labels: Collection[str], columns: "DayColumns") -> None:
+        span = self._span = columns.span
+        self._heading, self._is_certain = columns.heading, columns.certain
         dates = as_dates(labels)
         if dates and 2 * len(dates) >= len(labels):
             first = {day: label for label, day in reversed(dates.items())}
@@ -55,6 +60,9 @@ class Calendar:
         names = {self.names[label] for label in labels if label in self.names}
         if reading.days is not None or (len(self._dates) <= 1 and self._span == "day") or not names:
             return undated_days(sheet, measure, titles, reading)
+        if not self._is_certain and len(names) > 1:
+            message = f"{self._heading} has {len(names)} dates, so this could be the freight of as many days"
+            raise InputError(sheet.fault(f"{message} (--days {len(names)}) or of one (--days 1); say which"))
         if measure.span == "day":
             return float(len(names))
         span = self._spacing if self._spacing and self._spacing == measure.span else self._span

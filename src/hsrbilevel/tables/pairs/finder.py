@@ -127,7 +127,7 @@ def _ends_by_cells(sheet: Sheet, top: list[Row], first: Row, stations: KnownName
     else:
         has_side = any(cell in stations for row in below for cell in row.cells[: ends[0]])
         is_header = bool(after) and (not is_number(after[0]) or (len(after) > 1 and after[0] in stations))
-        is_list = is_headed or not (has_side or is_header)
+        is_list = (is_headed and bool(after)) or not (has_side or is_header)
     if not is_list:
         return None
     if len(named) > 2 and any(len(_named(row, stations)) > 2 for row in below):

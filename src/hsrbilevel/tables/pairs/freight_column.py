@@ -60,7 +60,8 @@ def _sign(header: str, quantity: Quantity) -> int | None:
         return 4
     # A lone t is as often the time, and "fuel (t)" need not be freight.
     is_weighed = bool(stated_units(header, TONNE)) and said.has("grams")
-    if said.has("weight") or (is_weighed and len(header) > 1 and (said.is_known or said.has("freight", "amount"))):
+    is_plain = len(header) > 1 and not said.has("rate") and (said.is_known or said.has("freight", "amount"))
+    if said.has("weight") or (is_weighed and is_plain):
         return 3
     if is_weighed or said.has("freight"):
         return 2

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from hsrbilevel.tables.cells import Cell, Reading, Row, Sheet, cell_text, column_letters, is_blank, shown
-from hsrbilevel.tables.headers import end_named, is_unit, may_be_total
+from hsrbilevel.tables.headers import end_named, heads, is_unit, may_be_total
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import column_headed
 from hsrbilevel.tables.numerals import is_number
@@ -25,7 +25,8 @@ _LONG_SAMPLE = 150
 class ListLayout:
     """`values` has one column, or one for each day. `kinds` are those that may split a pair's freight and total it.
 
-    The columns `carried` name something only in the first row of its group, as a pivot table's do.
+    The columns `carried` name something only in the first row of its group, as a pivot table's do. Each has the
+    columns that divide its groups.
     """
 
     sheet: Sheet
@@ -37,7 +38,7 @@ class ListLayout:
     scenario: int | None
     days: DayColumns | None
     kinds: list[int]
-    carried: list[int]
+    carried: dict[int, list[int]]
     width: int
 
     def label(self, column: int) -> str:
@@ -50,7 +51,14 @@ class ListLayout:
     @property
     def columns_read(self) -> set[int]:
         optional = (at for at in (self.unit, self.scenario) if at is not None)
-        return {*self.ends, *self.values, *self.kinds, *optional, *(self.days.columns if self.days else ())}
+        return {
+            *self.ends,
+            *self.values,
+            *self.kinds,
+            *optional,
+            *chain(*self.carried.values()),
+            *(self.days.columns if self.days else ()),
+        }
 
     @property
     def taken(self) -> str:
@@ -66,7 +74,7 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     samples = {at: [row.cell(at) for row in body] for at in _other_columns(header, body, ends)}
     titles = [row.text() for row in found.top if row.number < found.header.number + (not found.header.cells)]
     scenario = column_headed(sheet, header, "scenario")
-    samples.pop(scenario, None) if scenario is not None else None
+    samples = {at: cells for at, cells in samples.items() if at != scenario}
     days = days_down(header, samples) if quantity.is_demand else None
     figures = {at: cells for at, cells in samples.items() if not days or at not in days.dated}
     across = days_across(header, figures) if quantity.is_demand and not days and reading.column is None else None
@@ -74,9 +82,11 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     unit = _unit_column(header, figures, values[0]) if quantity.unit else None
     if unit is not None:
         titles += [text for text in {*map(cell_text, samples[unit])} if stated_span(text)][:1]
+    titles += _days_counted(header, samples)
     labels = [at for at in samples if at != unit and at not in values]
     kinds = [at for at in labels if len(body) < _LONG_SAMPLE or _repeats_words(samples[at])]
-    carried = _carried([*(days.columns if days else ()), min(ends)], below, max(ends), stations)
+    levels = sorted({*ends, *(at for at in labels if at < values[0])})
+    carried = _carried([*(days.columns if days else ()), *ends], levels, below)
     width = max([*header.filled(), *ends, *samples]) + 1
     layout = ListLayout(
         sheet, header, titles, ends, values, unit, scenario, days or across, kinds * quantity.is_demand, carried, width
@@ -152,22 +162,25 @@ def _unit_column(header: Row, samples: Samples, values: int) -> int | None:
     return None
 
 
-def _carried(columns: list[int], rows: list[Row], inner: int, stations: KnownNames) -> list[int]:
-    """Of the outer columns, those that are empty in some rows of data and never repeat themselves in the next."""
-    data = [row for row in rows if row.cell(inner) in stations]
-    carried: list[int] = []
-    for at in columns:
-        outer = [other for other in carried if other < at]
+def _days_counted(header: Row, samples: Samples) -> list[str]:
+    """A column of days as a title would say it, if they are too many to be a journey's."""
+    counts = [cell_text(cells[0]) for at, cells in samples.items() if cells and heads(header.cell(at), "days")]
+    return [f"{count} days" for count in counts if count.isdecimal() and int(count) >= 7]
+
+
+def _carried(columns: list[int], levels: list[int], rows: list[Row]) -> dict[int, list[int]]:
+    """The columns that are empty in some rows that go on to the right, and never repeat themselves in a group."""
+    carried: dict[int, list[int]] = {}
+    for at in sorted(columns):
+        inner = [level for level in levels if level > at]
         named = [row for row in rows if row.cell(at) != "" and not may_be_total(row.cell(at))]
-        repeats = any(
-            one.cell(at) == other.cell(at) and all(other.cell(left) == "" for left in outer) and other.cell(inner) != ""
-            for one, other in pairwise(named)
-        )
-        if (
-            at < inner
-            and named
-            and not repeats
-            and any(row.cell(at) == "" and row.number > named[0].number for row in data)
-        ):
-            carried.append(at)
+        within = [row for row in rows if all(row.cell(outer) == "" for outer in carried)]
+        detailed = {
+            row.number for row in within if any(row.cell(i) != "" and not may_be_total(row.cell(i)) for i in inner)
+        }
+        repeats = any(one.cell(at) == other.cell(at) and other.number in detailed for one, other in pairwise(named))
+        gaps = (row for row in within if row.cell(at) == "" and row.number in detailed)
+        is_outermost = all(level in carried or level not in columns for level in levels if level < at)
+        if named and is_outermost and not repeats and any(row.number > named[0].number for row in gaps):
+            carried[at] = inner
     return carried

@@ -99,12 +99,11 @@ class ListRows:
             yield self._checked(entries) if doubtful else entries
 
     def _carry_down(self, cells: dict[int, list[Cell]]) -> None:
-        inner = cells[max(self._layout.ends)]
-        for column in self._carried:
+        for column, inner in self._layout.carried.items():
             for at, cell in enumerate(cells[column]):
                 if cell != "":
                     self._carried[column] = cell
-                elif inner[at] != "":
+                elif any(cells[level][at] != "" for level in inner):
                     cells[column][at] = self._carried[column]
 
     def _plain(self, rows: Entries) -> list[list[float] | None]:

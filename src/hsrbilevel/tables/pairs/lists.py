@@ -81,9 +81,7 @@ class PairList:
             raise InputError([layout.sheet.fault(message, row.number) for row in self.rows.strays])
         self._note()
         days = layout.days
-        self.calendar = days and Calendar(
-            list(dict.fromkeys(day for _, day in self.groups.last_rows)), days.span, days.heading
-        )
+        self.calendar = days and Calendar(list(dict.fromkeys(day for _, day in self.groups.last_rows)), days)
 
     def new_values(self) -> ListValues:
         return ListValues(self.layout, self._stations, self._quantity, self._reading)

@@ -16,7 +16,7 @@ from hsrbilevel.tables.pairs.measure import NEVER_WEIGHTS, Measure, Quantity, fi
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import FREIGHT_ROLES, is_year
 
-_NOT_STATIONS = (*NEVER_WEIGHTS, "count", "id", "mean", "remark", "unit", "date", "year")
+_NOT_STATIONS = (*NEVER_WEIGHTS, "count", "length", "id", "mean", "remark", "unit", "date", "year")
 
 
 class MatrixEdges(NamedTuple):
@@ -106,9 +106,10 @@ def _repeats(row: Row, header: Row, across: list[int], stations: KnownNames) -> 
 
 
 def _heads_side(text: str) -> bool:
-    return phrase(text).has("origin", "destination", "station", "place", "id", "pair") and not phrase(text).has(
-        "metres"
-    )
+    """Whether the corner only names the rows, or the table. Otherwise it may say what the figures are."""
+    said = phrase(text)
+    names_rows = said.has("origin", "destination", "station", "place", "id", "pair", "setting")
+    return (names_rows or not said.is_known) and not said.has("metres", "currency", "multiple", "every")
 
 
 def _speaks_of_figures(cell: Cell) -> bool:
@@ -155,7 +156,7 @@ def _sort_columns(
             label = columns[at - 1]
         if at == edges.side or label in stations:
             columns |= {at: label} if at != edges.side else {}
-        elif not any(map(is_figure, cells)) and (cells or label == "" or starts_remark(label)):
+        elif not any(map(is_figure, cells)) and (cells or not stations.resembles(label)):
             beside.append(at)
             is_apart |= at > named[-1] and not any(header.cell(gap) == "" for gap in range(named[0], named[-1]))
         elif _is_no_station(label, is_apart, down, stations) or (label == "" and "" in columns.values()):

@@ -38,9 +38,10 @@ QUANTITIES = {
 }
 
 # A price for each kilogram is still a price, but "parcels (kg)" is a weight.
-NEVER_WEIGHTS = frozenset(["price", "currency", "distance", "length", "km", "metres", "share", "capacity", "other"])
+NEVER_WEIGHTS = frozenset(["price", "currency", "distance", "km", "metres", "share", "capacity", "other"])
 NEVER_WEIGHTS |= {"cumulative", "unclear"}
-_WEIGHTS_ONLY_IF_SAID = frozenset(["count", "id", "date", "time", "station", "class"])
+_WEIGHTS_ONLY_IF_SAID = frozenset(["count", "rate", "id", "date", "time", "station", "class"])
+_SAY_WHAT_FREIGHT = frozenset(["goods", "setting", "length"])
 
 
 class Measure(NamedTuple):
@@ -61,11 +62,13 @@ def is_something_else(text: str, quantity: Quantity = DEMAND) -> bool:
         return quantity.role not in roles and bool(roles & (NEVER_WEIGHTS | {"id", "date", "time"}))
     pairs = zip(said.words, said.words[1:], strict=False)
     is_for_each = any(roles_of(word) & {"per", "slash"} and roles_of(each) & {"count", "goods"} for word, each in pairs)
-    if roles & NEVER_WEIGHTS or (is_for_each and "grams" in roles):
+    # An "average weight" is that of a parcel, and an "average daily weight" is not.
+    is_for_each |= {"mean", "weight"} <= roles and not stated_span(text)
+    if roles & NEVER_WEIGHTS or (is_for_each and roles & {"grams", "weight"}):
         return True
     if "weight" in roles or (stated_units(text, TONNE) and not ("time" in roles and said.words[-1] == "t")):
         return False
-    return bool(roles & _WEIGHTS_ONLY_IF_SAID) or ("goods" in roles and "freight" not in roles)
+    return bool(roles & _WEIGHTS_ONLY_IF_SAID) or bool(roles & _SAY_WHAT_FREIGHT and "freight" not in roles)
 
 
 def find_measure(
@@ -132,10 +135,14 @@ def _announces_other_thing(text: str, is_freight: bool) -> bool:
     said = phrase(text)
     words = [word for word in said.words if word != ")"]
     last = roles_of(words[-1]) if words else frozenset()
-    if last & {"metres", "currency", "count", "other", "unclear"} and len(words) > 1 and words[-2] != ",":
+    if (
+        last & {"metres", "currency", "count", "time", "share", "other", "unclear"}
+        and len(words) > 1
+        and words[-2] != ","
+    ):
         before = next((word for word in words[-2::-1] if not roles_of(word) & {"multiple", "grams"}), "")
         if "lead" in roles_of(before) and (before != ":" or said.has("unit")) and before != "/":
             return not starts_remark(text) or said.has("unit")
-    is_summed = said.has("total", "maybe_total", "unit") and said.has("count", "goods") and len(words) > 1
-    is_named = is_summed or said.has("distance", "price", "other")
+    is_summed = said.has("total", "maybe_total", "unit") and said.has("goods")
+    is_named = (is_summed or said.has("distance", "price", "count", "other")) and not said.has("setting")
     return is_named and said.is_known and not is_freight and not said.has("freight") and not starts_remark(text)

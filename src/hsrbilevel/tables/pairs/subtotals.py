@@ -13,7 +13,7 @@ from hsrbilevel.tables.words.dates import day_label, span_named
 from hsrbilevel.tables.words.phrases import phrase
 
 # No cell starts with a space, so these stand apart.
-_TOTAL, _REST = " total", " rest"
+_TOTAL, _PART, _REST = " total", " total of a part", " rest"
 _MOST_LABELS = 50
 # A column with more different cells than this names customers or waybills, and is no longer watched.
 _MOST_CELLS = 2000
@@ -27,7 +27,8 @@ class Subtotals:
         self._layout, self._column = layout, column
         self._labels: Memo[Cell, str] = Memo(self._label)
         self._seen: set[str] = set()
-        self._called, self._is_watched = "", True
+        self._called: dict[str, str] = {}
+        self._is_watched = True
         self._sums: defaultdict[str, defaultdict[Pair, float]] = defaultdict(lambda: defaultdict(float))
         self._totals: set[tuple[Pair, str]] = set()
         self.doubt: InputError | None = None
@@ -60,23 +61,27 @@ class Subtotals:
         self._sums.clear()
         self.doubt, self.notes = None, []
         for label in sorted({label for values in groups.values() for label in values} - {_REST}):
+            # A total adds up what the totals of its parts add up, and not those too.
+            also = {_PART} if label == _TOTAL else set[str]()
+            rest = {pair: _without(values, also) for pair, values in groups.items()} if also else groups
             # Where a pair has nothing but its total, that is its freight.
-            split = {pair: values for pair, values in groups.items() if label in values and len(values) > 1}
-            if split and self._is_total(label, list(groups.values()), list(split.values())):
-                self._totals = {(pair, label) for pair in split}
-                self.notes = [f"left out as a total: {self._rows(label)}"]
+            split = {pair: values for pair, values in rest.items() if label in values and len(values) > 1}
+            if split and self._is_total(label, list(rest.values()), list(split.values())):
+                self._totals = {(pair, each) for pair in split for each in (label, *also)}
+                self.doubt, self.notes = None, [f"left out as a total: {self._rows(label)}"]
                 return True
         return False
 
     def _is_total(self, label: str, groups: list[dict[str, float]], split: list[dict[str, float]]) -> bool:
-        if label == _TOTAL or may_be_total(label):
+        if may_be_total(label):
             if parts_under(label, split, is_named=True) or not any(values[label] for values in split):
                 return True
-            is_plain = label == _TOTAL and phrase(self._called).is_known
+            # "Food total" is one, and a customer "Total Oil" is not.
+            is_plain = label == _TOTAL or (label == _PART and is_total(phrase(self._called[label]).words[-1]))
             if is_plain or all(2 * values[label] > sum(values.values()) for values in split):
                 message = f"{self._rows(label)} are not the sum of their pairs' other rows; delete these or those"
                 self.doubt = InputError(self._layout.sheet.fault(message))
-            elif label == _TOTAL:
+            elif label == _PART:
                 self.notes.append(f"{self._rows(label)} were counted, since they are not the sum of the others")
             return False
         parts = parts_under(label, groups, is_named=False)
@@ -97,12 +102,17 @@ class Subtotals:
     def _label(self, cell: Cell) -> str:
         text = cell_text(cell)
         if is_total(cell):
-            self._called = self._called or text
-            return _TOTAL
+            label = _TOTAL if phrase(cell).is_known and not phrase(cell).has("goods") else _PART
+            self._called.setdefault(label, text)
+            return label
         if len(self._seen) < _MOST_LABELS or text == "" or may_be_total(cell):
             self._seen.add(text)
         return text if text in self._seen else _REST
 
     def _rows(self, label: str) -> str:
-        cell = shown(self._called if label == _TOTAL else label)
+        cell = shown(self._called.get(label, label))
         return f"the rows with {cell} in the column {shown(self._layout.label(self._column))}"
+
+
+def _without(values: dict[str, float], labels: set[str]) -> dict[str, float]:
+    return {label: value for label, value in values.items() if label not in labels}

@@ -104,7 +104,7 @@ def names_several_days(text: str) -> bool:
     if days := re.search(r"\b\d\d?\.? ?(?:[-–~]|to) ?(\d\d?\.? [^\W\d]{3,9})", text[:300]):
         return span_named(days[1]) == "day"
     words = phrase(text).words
-    return any(n.isdigit() and n != "1" and word in ("days", "天") for n, word in pairwise(words))
+    return any(n.isdigit() and n != "1" and ("days" in roles_of(word) or word == "天") for n, word in pairwise(words))
 
 
 def _numbers_and_month(label: str) -> tuple[list[str], int]:

@@ -24,7 +24,7 @@ GRAMS, METRES, MULTIPLES, MONTHS, WEEKDAYS = (
     {word: float(size) for word, size in _table(name).items()}
     for name in ("grams", "metres", "multiples", "months", "weekdays")
 )
-SHORT_SPANS = _table("short_spans")
+_SHORT_SPANS = _table("short_spans")
 
 
 def _all_roles() -> dict[str, frozenset[str]]:
@@ -60,12 +60,13 @@ class Phrase:
 @lru_cache(maxsize=4096)
 def phrase(cell: str | float) -> Phrase:
     """The longest words that fit, so that "short tons" is one, and so is 货运量. A number has none."""
-    parts, words, at = atoms(cell) if isinstance(cell, str) else [], [], 0
+    parts, words, at = atoms(cell) if isinstance(cell, str) else [], list[str](), 0
     while at < len(parts):
         ends = range(min(at + _MOST_ATOMS_IN_A_WORD, len(parts)), at + 1, -1)
         end = next((end for end in ends if "".join(parts[at:end]) in ROLES), at + 1)
         word, at = "".join(parts[at:end]), end
-        words += _known_parts(word) or [word]
+        is_per = words[-1:] == ["/"] and len(words) > 1 and words[-2] in GRAMS
+        words += [_SHORT_SPANS[word]] if is_per and word in _SHORT_SPANS else _known_parts(word) or [word]
     return Phrase(words)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.frozen import Floats
-from hsrbilevel.tables.words.phrases import GRAMS, METRES, MONTHS, MULTIPLES, SHORT_SPANS, phrase, roles_of
+from hsrbilevel.tables.words.phrases import GRAMS, METRES, MONTHS, MULTIPLES, WEEKDAYS, phrase, roles_of
 
 Figures = TypeVar("Figures", float, Floats)
 
@@ -101,24 +101,33 @@ def stated_span(text: str) -> tuple[str, bool] | None:
     said = phrase(text)
     words = ["(", "(", *said.words, ")"]
     spans: dict[str, bool] = {}
+    is_about_freight = said.has(*FREIGHT_ROLES, "total") or len(said.words) <= 3
     for at, word in enumerate(words[2:-1], start=2):
         roles, before, after = roles_of(word), roles_of(words[at - 1]), roles_of(words[at + 1])
+        span = next((span for span in SPANS if span in roles), "day" if word in WEEKDAYS and len(word) > 5 else None)
         divides = "slash" in before and not roles_of(words[at - 2]).isdisjoint(FREIGHT_ROLES)
-        span = next((span for span in SPANS if span in roles), SHORT_SPANS.get(word) if divides else None)
         if span and ("every" in roles or "per" in before or divides or ("grams" in before and words[at + 1] == ")")):
             spans[span] = True
-        elif span and not after.isdisjoint(FREIGHT_ROLES):
+        elif span and (word in WEEKDAYS or not after.isdisjoint(FREIGHT_ROLES)):
             spans.setdefault(span, at == 2)
-        elif said.has(*FREIGHT_ROLES) or len(said.words) <= 2:
-            is_dated = any(near.isdigit() and len(near) <= 2 for near in (words[at - 1], words[at + 1]))
-            if (word in MONTHS and not is_dated) or (span == "month" and not words[at + 1].isdigit()):
-                spans.setdefault("month", False)
-            elif span in ("week", "quarter") or (word == "q" and is_dated):
-                spans.setdefault(span or "quarter", False)
+        elif is_about_freight and (mentioned := _span_mentioned(words[at - 1], word, words[at + 1], span)):
+            spans.setdefault(mentioned, False)
     # "Annual average daily freight" is a day's.
     if "day" in spans:
         return "day", True
     return max(spans.items(), key=lambda span: span[1], default=None)
+
+
+def _span_mentioned(before: str, word: str, after: str, span: str | None) -> str | None:
+    """As by "March 2025", "3月", "week 10", "Q1" or "the year 2024". A full date is none, nor is a year alone."""
+    has_day = any(near.isdigit() and len(near) <= 2 for near in (before, after))
+    if word in MONTHS:
+        return "month" if not has_day and (is_year(after) or after in MONTHS or "filler" in roles_of(after)) else None
+    if word == "q":
+        return "quarter" if after in ("1", "2", "3", "4") else None
+    if (span == "month" and not after.isdigit()) or (span == "year" and not before.isdigit()):
+        return span
+    return span if span in ("week", "quarter") else None
 
 
 def is_year(word: str) -> bool:
