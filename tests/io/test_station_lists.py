@@ -76,6 +76,7 @@ def test_names_that_look_like_totals_or_sections(tmp_path, text, names):
         (posts("stop_name,stop_lat,stop_lon", form="{0},50.1,{1}"), "'station' and 'km'"),
         (posts("stop_name,shape_dist_traveled", [1000 * km for km in POSTS]), "--unit m"),
         (sections("section,km", "-").replace("Birch-", "Elm-"), "where the last one ended"),
+        (sections("section,km", "-").replace("Cedar-", ""), "expected a section"),
     ],
 )
 def test_a_list_without_plain_distances_is_refused(tmp_path, text, cause):

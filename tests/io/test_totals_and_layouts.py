@@ -55,6 +55,8 @@ READ = {
     "a label over the columns": ",From,\n" + TURNED,
     "a label beside the rows": ",,Alder,Birch\nTo,Birch,12,\n,Cedar,30,0\n,Dunmore,0,8\n",
     "a backslash": "nach \\ von" + TURNED,
+    "a doubtful label on a lower triangle": "To/From" + TURNED,
+    "a doubtful label on an upper triangle": square("To"),
     "arrows": "From → To ↓" + TURNED,
     "a sentence": "Rows are destinations and columns are origins\n" + TURNED,
     "a corner cut by a diagonal": square('"到站\n发站"'),
@@ -90,8 +92,11 @@ def test_the_same_freight_is_read(tmp_path, form):
         (listed("from,to,t") + "Alder,Brich,42\n", "the nearest is 'Birch'"),
         (listed("from,to,t") + "Alder,ALL,5\n", "unknown station 'ALL'"),
         (listed("from,to,t") + "Birch,,8\n", "found an empty cell"),
-        ("To/From" + TURNED, "--transpose"),
-        (square("To"), "--transpose"),
+        ("To/From,Alder,Birch\nAlder,,1\nBirch,2,\n", "--transpose"),
+        ("To,Alder,Birch\nAlder,,1\nBirch,2,\n", "--transpose"),
+        (listed("from,to,t") + "Cedar", "found an empty cell"),
+        ("Alder,Elm,5\nfirst part\nAlder,Birch,12\n", "row 2"),
+        (",Birch,Cedar\nAlder,12,30,,,7\n", "under no header"),
         (square() + "\n" + square(), "more than one matrix"),
         (",Birch,,Cedar,\n,2025,2030,2025,2030\nAlder,1,2,3,4\n", "two columns"),
         ("0\t1\t1\t2\n1\t0\t2\t1\n1\t2\t0\t1\n2\t1\t1\t0\n", "no labels"),
@@ -106,6 +111,10 @@ def test_the_same_freight_is_read(tmp_path, form):
 )
 def test_a_refusal_gives_the_real_cause(tmp_path, text, cause):
     assert cause in str(refusal(read, tmp_path, text))
+
+
+def test_a_full_matrix_follows_the_name_of_its_index(tmp_path):
+    assert pairs_of(read(tmp_path, "destination,Alder,Birch\nAlder,,1\nBirch,2,\n")) == {("Alder", "Birch"): 2}
 
 
 @pytest.mark.parametrize("corner", ["To/From", "destination", "origin", ""])

@@ -14,14 +14,14 @@ from hsrbilevel.common.frozen import Floats
 from hsrbilevel.data.case import Case
 from hsrbilevel.tables.cells import Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames, natural_order
-from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout
+from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout
 from hsrbilevel.tables.pairs.measure import DEMAND
 from hsrbilevel.tables.pairs.reader import demand_notes, find_pairs, read_demand_file, read_demand_sheet
 from hsrbilevel.tables.pairs.values import PairValues
 from hsrbilevel.tables.sheets import NoTableError, as_path, hidden_left_out, open_sheets, sheets_asked_for, table_files
 
 if TYPE_CHECKING:
-    from hsrbilevel.tables.pairs.list_layout import ListLayout
+    from hsrbilevel.tables.pairs.lists.layout import ListLayout
 
 # A workbook with more sheets than this is not searched for a long table.
 _FEW_SHEETS = 10
@@ -84,7 +84,7 @@ def _from_file(path: Path, stations: KnownNames, reading: Reading) -> Scenarios:
     if hidden:
         (listed.sheet if listed else sheets[0]).note(hidden)
     if listed:
-        from hsrbilevel.tables.pairs.list_parts import ListParts
+        from hsrbilevel.tables.pairs.lists.parts import ListParts
 
         parts = ListParts(listed, stations, reading)
         return Scenarios(parts.names, lambda: map(_scenario, parts.names, parts.readers()))

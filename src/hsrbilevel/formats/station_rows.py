@@ -4,6 +4,7 @@ import math
 import re
 from itertools import pairwise
 
+from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
 from hsrbilevel.formats.station_columns import CHAINAGE
 from hsrbilevel.tables.cells import Cell, Row, cell_text, shown
@@ -49,8 +50,9 @@ def drop_totals(table: Records, figures: list[float]) -> None:
 def part_sections(table: Records) -> None:
     """Where each name is a section, as A-B is, give its two ends a column each."""
     ways, heading = list(map(pairs_in, table.texts("station"))), table.layout.label("station")
-    if "origin" in table or not ways or not all(ways):
+    if "origin" in table or 2 * sum(map(bool, ways)) <= len(ways):
         return
+    ways = [pairs or [("", name)] for pairs, name in zip(ways, table.texts("station"), strict=True)]
     # A name may hold a hyphen itself, so a section is cut where it meets its neighbours.
     starts, ends = ([{name_key(pair[side]) for pair in pairs} for pairs in ways] for side in (0, 1))
     chosen = [
@@ -60,6 +62,8 @@ def part_sections(table: Records) -> None:
     links = [name_key(one[1]) == name_key(other[0]) for one, other in pairwise(chosen)]
     is_said = phrase(heading).has("length", "pair") or all(re.search("[>→]", text) for text in table.texts("station"))
     if all(links) or is_said or (any(links) and not heads(heading, "station")):
+        for position in (at for at, (start, _) in enumerate(chosen) if not start):
+            raise InputError(table.fault("expected a section such as A-B, as in the other rows", position, "station"))
         columns = table.layout.columns
         columns["origin"] = max(len(row.cells) for row in [table.layout.header, *table.rows])
         table.layout.header = _with_cell(table.layout.header, columns["origin"], heading)

@@ -12,7 +12,7 @@ from hsrbilevel.tables.pairs.measure import Measure
 from hsrbilevel.tables.words.dates import as_dates, as_month, days_in_month, names_several_days
 
 if TYPE_CHECKING:
-    from hsrbilevel.tables.pairs.day_columns import DayColumns
+    from hsrbilevel.tables.pairs.lists.day_columns import DayColumns
 
 _DAYS = {"day": 1.0, "week": 7.0, "year": 365.0}
 _EXAMPLES = {"hour": "--days 0.1 if that hour has a tenth of the day's", "week": "--days 7", "month": "--days 30"}

@@ -9,16 +9,17 @@ import numpy as np
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.pairs.finder import ListEnds, find_shape
-from hsrbilevel.tables.pairs.matrices import read_matrix
-from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout, matrix_layout
+from hsrbilevel.tables.pairs.finder import find_shape
+from hsrbilevel.tables.pairs.lists.ends import ListEnds
+from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout, matrix_layout
+from hsrbilevel.tables.pairs.matrices.reader import read_matrix
 from hsrbilevel.tables.pairs.measure import DEMAND, Quantity
 from hsrbilevel.tables.pairs.values import PairValues, tonnes
 from hsrbilevel.tables.sheets import only_table, open_sheets, sheets_asked_for
 
 # The modules for lists load when there is one. A saved case has only matrices.
 if TYPE_CHECKING:
-    from hsrbilevel.tables.pairs.list_layout import ListLayout
+    from hsrbilevel.tables.pairs.lists.layout import ListLayout
 
 
 def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: Reading) -> "ListLayout | MatrixLayout":
@@ -32,7 +33,7 @@ def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: 
             visible = replace(sheet, rows=lambda: (row for row in sheet.rows() if row.number not in sheet.hidden_rows))
             shape = find_shape(visible, stations)
     if isinstance(shape, ListEnds):
-        from hsrbilevel.tables.pairs.list_layout import list_layout
+        from hsrbilevel.tables.pairs.lists.layout import list_layout
 
         return list_layout(shape, stations, quantity, reading)
     return matrix_layout(shape, stations, quantity, reading)
@@ -44,7 +45,7 @@ def read_pairs(
     """The table's values. The caller must look at their `faults`."""
     if isinstance(layout, MatrixLayout):
         return read_matrix(layout, stations, quantity, reading)
-    from hsrbilevel.tables.pairs.lists import read_list
+    from hsrbilevel.tables.pairs.lists.reader import read_list
 
     return read_list(layout, stations, quantity, reading)
 

@@ -85,6 +85,8 @@ def _rows_that_add_up(sums: Mapping[Pair, float]) -> set[Pair]:
             if is_a_sum(value, [by_end[side].get(pair[side], 0.0)] if is_an_end else sums_within(full), ROUNDING / 2):
                 agreeing.add(pair)
     # One row that lacks its destination, and repeats the only other figure of its origin, proves nothing.
+    if not any(map(sums.__getitem__, agreeing)):
+        return last
     if len(agreeing) == 1:
         ((origin, destination),) = agreeing
         parts = [pair for pair, value in full.items() if value and (pair[0] == origin or pair[1] == destination)]

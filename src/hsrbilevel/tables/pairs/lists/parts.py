@@ -8,10 +8,10 @@ from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import Reading, cell_text
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.pairs.list_groups import Group
-from hsrbilevel.tables.pairs.list_layout import ListLayout
-from hsrbilevel.tables.pairs.list_rows import Entries
-from hsrbilevel.tables.pairs.lists import ListValues, PairList
+from hsrbilevel.tables.pairs.lists.groups import Group
+from hsrbilevel.tables.pairs.lists.layout import ListLayout
+from hsrbilevel.tables.pairs.lists.reader import ListValues, PairList
+from hsrbilevel.tables.pairs.lists.rows import Entries
 from hsrbilevel.tables.pairs.measure import DEMAND
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import PairValues

@@ -11,11 +11,11 @@ from hsrbilevel.tables.layout import note_left_out
 from hsrbilevel.tables.numerals import Numerals
 from hsrbilevel.tables.pairs.days import Calendar, undated_days
 from hsrbilevel.tables.pairs.figures import Figures
-from hsrbilevel.tables.pairs.list_groups import Groups
-from hsrbilevel.tables.pairs.list_layout import ListLayout
-from hsrbilevel.tables.pairs.list_rows import Entries, ListRows
+from hsrbilevel.tables.pairs.lists.groups import Groups
+from hsrbilevel.tables.pairs.lists.layout import ListLayout
+from hsrbilevel.tables.pairs.lists.rows import Entries, ListRows
+from hsrbilevel.tables.pairs.lists.subtotals import Subtotals
 from hsrbilevel.tables.pairs.measure import Quantity
-from hsrbilevel.tables.pairs.subtotals import Subtotals
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import PairValues
 

@@ -6,8 +6,8 @@ from operator import itemgetter
 
 from hsrbilevel.tables.cells import Cell, cell_text
 from hsrbilevel.tables.headers import may_be_total
-from hsrbilevel.tables.pairs.list_layout import ListLayout
-from hsrbilevel.tables.pairs.list_rows import Entries, Memo
+from hsrbilevel.tables.pairs.lists.layout import ListLayout
+from hsrbilevel.tables.pairs.lists.rows import Entries, Memo
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.words.dates import day_label, span_named
 

@@ -9,9 +9,9 @@ from hsrbilevel.tables.layout import slipped
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
 from hsrbilevel.tables.pairs.days import undated_days
 from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures
-from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout
+from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout
+from hsrbilevel.tables.pairs.matrices.orientation import has_destinations_down
 from hsrbilevel.tables.pairs.measure import Quantity
-from hsrbilevel.tables.pairs.orientation import label_of_destinations_down, unclear_orientation
 from hsrbilevel.tables.pairs.totals import End, Pair
 from hsrbilevel.tables.pairs.values import PairValues, Place, end_of
 
@@ -24,8 +24,7 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
     _refuse_repeats(layout, down, across)
     names = {at: cell_text(label) or column_letters(at) for at, label in columns.items()}
     letters = {name: column_letters(at) for at, name in names.items()}
-    turning = None if reading.transpose else label_of_destinations_down(layout)
-    is_turned = reading.transpose or turning is not None
+    is_turned = reading.transpose or has_destinations_down(layout, down, across)
 
     def locate(end: int, place: Place) -> Place:
         return (place[0], column_letters(side)) if end == is_turned else (header.number, letters[place[1]])
@@ -55,12 +54,6 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
     values.finish(
         undated_days(sheet, layout.measure, titles, reading) if quantity.is_demand else 1.0, repeats_are_usual=True
     )
-    if turning:
-        # "To" in the corner may as well point along the top, and freight that would all run backwards suggests so.
-        filled = [origin < destination for (origin, destination), value in values.values.items() if value]
-        if filled and not any(filled) and turning == cell_text(header.cell(side)) and not layout.above:
-            raise unclear_orientation(layout, turning)
-        values.note(f"its rows were read as destinations, as {shown(turning)} says")
     taken = f"the columns {shown(layout.caption)}" if layout.caption else "a matrix"
     units = list(figures.units_used or filter(None, [layout.measure.unit]))
     values.describe(f"{taken} with {'destinations' if is_turned else 'origins'} as rows", units)
@@ -80,9 +73,9 @@ def _refuse_repeats(layout: MatrixLayout, down: list[End], across: list[End]) ->
         if isinstance(ends[at], int) and ends[at] in ends[:at]
     ]
     if len(faults) > 1:
-        faults.insert(0, sheet.fault("holds more than one matrix; give each a sheet or a file of its own"))
+        raise InputError([sheet.fault("holds more than one matrix; give each a sheet or a file of its own"), faults[0]])
     if faults:
-        raise InputError(faults[:2] if len(faults) > 2 else faults[-2:])
+        raise InputError(faults)
 
 
 def _note_absent(values: PairValues, down: list[End], across: list[End]) -> None:

@@ -9,10 +9,10 @@ from hsrbilevel.tables.headers import end_named, heads, is_unit, may_be_total
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import column_headed
 from hsrbilevel.tables.numerals import is_number
-from hsrbilevel.tables.pairs.day_columns import DayColumns, days_across, days_down
 from hsrbilevel.tables.pairs.figures import is_figure, unit_in
-from hsrbilevel.tables.pairs.finder import ListEnds
 from hsrbilevel.tables.pairs.freight_column import Samples, freight_column
+from hsrbilevel.tables.pairs.lists.day_columns import DayColumns, days_across, days_down
+from hsrbilevel.tables.pairs.lists.ends import ListEnds
 from hsrbilevel.tables.pairs.measure import Measure, Quantity, find_measure, is_something_else
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import stated_span
@@ -153,11 +153,14 @@ def _unit_column(header: Row, samples: Samples, values: int) -> int | None:
     for at, cells in samples.items():
         words = {cell for cell in cells if isinstance(cell, str) and cell and not is_number(cell)}
         weights = [word for word in words if unit_in(word)]
-        if at != values and phrase(header.cell(at)).has("unit"):
+        known = [word for word in words if phrase(word).is_known and len(word) > 1 and not any(map(str.isdigit, word))]
+        if at == values:
+            continue
+        if phrase(header.cell(at)).has("unit"):
             has_others = any(phrase(word).is_known and is_something_else(word) for word in words)
             if weights or (has_others and not (has_rivals and said.has("weight", "freight"))):
                 return at
-        elif at != values and any(len(word) > 1 and not any(map(str.isdigit, word)) for word in weights):
+        elif any(len(word) > 1 for word in weights) and 2 * len({*known, *filter(str.isalpha, weights)}) > len(words):
             return at
     return None
 

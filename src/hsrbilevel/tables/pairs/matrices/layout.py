@@ -1,6 +1,5 @@
 """Where a matrix lies among the titles, notes and other figures of its sheet."""
 
-from collections import Counter
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -12,20 +11,12 @@ from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import MOST_TITLE_ROWS, note_left_out
 from hsrbilevel.tables.numerals import is_number
 from hsrbilevel.tables.pairs.figures import is_figure
+from hsrbilevel.tables.pairs.matrices.edges import MatrixEdges, check_alignment
 from hsrbilevel.tables.pairs.measure import NEVER_WEIGHTS, Measure, Quantity, find_measure, is_something_else
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import FREIGHT_ROLES, is_year
 
 _NOT_STATIONS = (*NEVER_WEIGHTS, "count", "length", "id", "mean", "remark", "unit", "date", "year")
-
-
-class MatrixEdges(NamedTuple):
-    """The row that names the columns, the column that names the rows, and the first that may hold values."""
-
-    sheet: Sheet
-    header: Row
-    side: int
-    start: int
 
 
 class MatrixLayout(NamedTuple):
@@ -44,27 +35,6 @@ class MatrixLayout(NamedTuple):
         return self.edges.sheet
 
 
-def find_matrix(sheet: Sheet, stations: KnownNames, header: Row) -> MatrixEdges | None:
-    first = next(column for column, cell in enumerate(header.cells) if cell in stations)
-    below = [row for row in islice(sheet.rows(), 100 * MOST_TITLE_ROWS) if row.number > header.number]
-    if sheet.delimiter and header.cells[0] != "" and all(cell in stations for cell in header.cells):
-        # R, and text set out with spaces, leave out the corner cell. Only rows that are one longer prove it.
-        if not any(len(row.cells) == len(header.cells) + 1 for row in below):
-            return None
-        header, first = Row(header.number, ["", *header.cells]), 1
-    found = [(at, is_number(cell)) for row in below for at, cell in enumerate(row.cells[:first]) if cell in stations]
-    # Serial numbers beside the names, and the values themselves, can pass for stations that have numbers as aliases.
-    if found:
-        names = Counter(at for at, is_numbered in found if not is_numbered)
-        side = max(sorted(names), key=names.__getitem__) if names else min(found)[0]
-        return MatrixEdges(sheet, header, side, side + 1)
-    for row in below:
-        for column, cell in enumerate(row.cells):
-            if cell in stations and not is_number(cell) and header.cell(column) not in stations:
-                return MatrixEdges(sheet, header, column, 0)
-    return None
-
-
 def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, reading: Reading) -> MatrixLayout:
     sheet, header, side, start = edges
     above = [row for row in islice(sheet.rows(), MOST_TITLE_ROWS) if row.number < header.number]
@@ -74,7 +44,7 @@ def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, 
     has_under = has_under and all(not is_figure(cell) or is_year(cell_text(cell)) for cell in below[0].cells[start:])
     under = below.pop(0) if has_under else Row(0, [])
     body, remarks = _sort_rows(edges, below, across, stations)
-    _check_alignment(edges, stations, body)
+    check_alignment(edges, stations, body)
     columns, beside = _sort_columns(edges, under, body, stations)
     columns, captions = _one_column_each(edges, columns, above[-1:], under, body, stations, quantity, reading)
 
@@ -149,6 +119,10 @@ def _sort_columns(
     named = [at for at in header.filled() if header.cells[at] in stations]
     columns: dict[int, Cell] = {}
     beside, is_apart = [], False
+    # Figures under no header may be a station's that has lost its own, unless none lacks one or words head them.
+    are_explained = len(named) >= len(stations) - 1 and any(
+        stations.find(header.cells[at]) == len(stations) - 1 for at in named
+    )
     for at in range(edges.start, max(len(row.cells) for row in [header, *body])):
         label = header.cell(at)
         cells = [] if label in stations else [row.cell(at) for row in body if not is_blank(row.cell(at))]
@@ -158,8 +132,9 @@ def _sort_columns(
             columns |= {at: label} if at != edges.side else {}
         elif not any(map(is_figure, cells)) and (cells or not stations.resembles(label)):
             beside.append(at)
+            are_explained |= bool(cells)
             is_apart |= at > named[-1] and not any(header.cell(gap) == "" for gap in range(named[0], named[-1]))
-        elif _is_no_station(label, is_apart, down, stations) or (label == "" and "" in columns.values()):
+        elif _is_no_station(label, is_apart and (are_explained or label != ""), down, stations):
             beside.append(at)
         else:
             columns[at] = label
@@ -211,25 +186,3 @@ def _one_column_each(
         message = f"each station has two columns or more, and {error.faults[0].message}"
         raise InputError(edges.sheet.fault(message, row.number)) from None
     return {at: columns[at] for at in alike[chosen]}, [cell_text(captions[chosen])]
-
-
-def _check_alignment(edges: MatrixEdges, stations: KnownNames, body: list[Row]) -> None:
-    """Refuse a triangle whose empty cells were left out, which puts its values under the wrong stations."""
-    sheet, header, side, start = edges
-    rows = [
-        row
-        for row in body
-        if row.filled()[-1] >= start and not (row.cell(side) not in stations and may_be_total(row.cell(side)))
-    ]
-    if sheet.delimiter and not sheet.delimiter.strip(" "):
-        shifted = [row for row in rows if len(row.cells) != len(header.cells)]
-    else:
-        across = [stations.find(cell) for cell in header.cells[start:] if cell != ""]
-        down = [stations.find(row.cell(side)) for row in rows]
-        # As the paper prints it, the first station has a row and no column.
-        in_order = down == across[: len(down)] or down[1:] == across[: len(down) - 1]
-        shrinks = all(one.filled()[-1] == other.filled()[-1] + 1 for one, other in pairwise(rows))
-        shifted = rows[1:] if in_order and shrinks and len(rows) >= max(len(across) - 1, 3) else []
-    if shifted:
-        message = "its values do not line up with the header; put a dash or 0 in each cell that has no value"
-        raise InputError(sheet.fault(message, shifted[0].number))

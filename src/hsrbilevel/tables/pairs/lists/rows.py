@@ -11,7 +11,7 @@ from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import MOST_TITLE_ROWS, slipped
 from hsrbilevel.tables.numerals import NotANumberError, is_number
 from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures, is_figure
-from hsrbilevel.tables.pairs.list_layout import ListLayout
+from hsrbilevel.tables.pairs.lists.layout import ListLayout
 from hsrbilevel.tables.pairs.totals import End, Pair
 from hsrbilevel.tables.pairs.values import end_of
 

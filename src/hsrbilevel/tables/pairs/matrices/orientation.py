@@ -5,27 +5,42 @@ from collections.abc import Iterator
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Cell, cell_text, shown
 from hsrbilevel.tables.headers import end_named, may_be_total, starts_remark
-from hsrbilevel.tables.pairs.matrix_layout import MatrixLayout
+from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout
+from hsrbilevel.tables.pairs.totals import End
 from hsrbilevel.tables.words.phrases import phrase, roles_of
 
 _OTHER = {"origin": "destination", "destination": "origin"}
 
 
-def label_of_destinations_down(layout: MatrixLayout) -> str | None:
-    """The label that puts destinations down the side, if one does and none says otherwise."""
+def has_destinations_down(layout: MatrixLayout, down: list[End], across: list[End]) -> bool:
+    """By its labels. Where they leave a doubt, a triangle settles it, since only one reading has freight to plan."""
+    sheet, header, side, _ = layout.edges
     signs = list(_signs(layout))
-    turning = [label for end, label in signs if end != "origin"]
-    if turning and any(end != "destination" for end, _ in signs):
-        raise unclear_orientation(layout, turning[0])
-    return turning[0] if turning else None
-
-
-def unclear_orientation(layout: MatrixLayout, label: str) -> InputError:
-    message = (
-        f"by {shown(label)}, its rows could be origins or destinations; "
-        "use --transpose if they are destinations, and otherwise label the corner 'origin' alone"
-    )
-    return InputError(layout.sheet.fault(message, layout.edges.header.number))
+    if not (turning := [label for end, label in signs if end != "origin"]):
+        return False
+    label, is_turned = shown(turning[0]), all(end == "destination" for end, _ in signs)
+    # A word for destinations that is alone in the corner may also point along the top, and "To" often does.
+    is_alone = len(signs) == 1 and end_named(header.cell(side)) is not None and not _rows_as_told(turning[0])
+    if is_alone or not is_turned:
+        forward = {
+            start < end
+            for row, start in zip(layout.body, down, strict=True)
+            for at, end in zip(layout.columns, across, strict=True)
+            if isinstance(start, int)
+            and isinstance(end, int)
+            and start != end
+            and cell_text(row.cell(at)).strip("-0.,")
+        }
+        if forward <= {True}:
+            sheet.note(f"its rows were read as origins; if {label} means they are destinations, use --transpose")
+            return False
+        if len(forward) == 2 and (not is_turned or phrase(turning[0]).has("affix", "filler")):
+            advice = "use --transpose if they are destinations, and otherwise label the corner 'origin' alone"
+            raise InputError(
+                sheet.fault(f"by {label}, its rows could be origins or destinations; {advice}", header.number)
+            )
+    sheet.note(f"its rows were read as destinations, by the label {label}")
+    return True
 
 
 def _signs(layout: MatrixLayout) -> Iterator[tuple[str | None, str]]:

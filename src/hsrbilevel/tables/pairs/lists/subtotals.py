@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Cell, cell_text, shown
 from hsrbilevel.tables.headers import is_total, may_be_total
-from hsrbilevel.tables.pairs.list_layout import ListLayout
-from hsrbilevel.tables.pairs.list_rows import Entries, Memo
+from hsrbilevel.tables.pairs.lists.layout import ListLayout
+from hsrbilevel.tables.pairs.lists.rows import Entries, Memo
 from hsrbilevel.tables.pairs.totals import Pair, parts_under
 from hsrbilevel.tables.words.dates import day_label, span_named
 from hsrbilevel.tables.words.phrases import phrase

@@ -1,0 +1,1 @@
+"""A row for each pair, or for each waybill."""
