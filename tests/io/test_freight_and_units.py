@@ -31,6 +31,8 @@ READ = {
     "times of departure": listed("departure time,from,to,arrival time,t", form="08:00,{0},11:00,{1}"),
     "a column of cargo types": listed("from,to,cargo,quantity", "mail,12", "fish,30", "mail,8"),
     "freight by section": listed("发站,到站,站间货流量(吨/日)"),
+    "A and B nodes": listed("A_node,B_node,volume"),
+    "de and a": listed("A,De,t", ends="Birch,Alder Cedar,Alder Dunmore,Birch"),
     "an unknown word": listed("Lähtö,Määränpää,Määrä"),
     "destinations first": listed("Receiver,Sender,Tonnes", ends="Birch,Alder Cedar,Alder Dunmore,Birch"),
     "one known end": listed("Empfänger,Werk,t", ends="Birch,Alder Cedar,Alder Dunmore,Birch"),

@@ -46,11 +46,11 @@ def pair_matrix(table: Any, stations: Stations, source: str, *, transpose: bool 
     """Origins × destinations, from an array, a labelled frame or {(origin, destination): value}."""
     if is_frame(table):
         axis, (rows, columns) = stations.axis, _axis_names(table, KnownNames.of(stations))
-        transpose |= end_named(rows) == "destination" or end_named(columns) == "origin"
+        transpose |= end_named(rows, surely=True) == "destination" or end_named(columns) == "origin"
         table = grid_by_label(table, axis, axis, source)
     elif isinstance(table, Mapping) or hasattr(table, "items"):
         first = next(iter(getattr(getattr(table, "index", None), "names", ())), None)
-        transpose |= end_named(str(first or "")) == "destination"
+        transpose |= end_named(str(first or ""), surely=True) == "destination"
         table = _from_pairs(table.items(), KnownNames.of(stations), source)
     matrix = numbers(table, (len(stations),) * 2, source)
     return numbers(matrix.T, matrix.shape, source) if transpose else matrix

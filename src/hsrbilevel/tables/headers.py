@@ -26,9 +26,13 @@ def heads(cell: Cell, column: str) -> bool:
     return name == split_header(column)[0] or column in roles_of(name) | roles_of("".join(phrase(cell).words))
 
 
-def end_named(cell: Cell) -> str | None:
-    """ "origin" or "destination", if the cell speaks of one and not of the other."""
-    ends = phrase(cell).roles & {"origin", "destination"}
+def end_named(cell: Cell, *, surely: bool = False) -> str | None:
+    """The end of a pair that the cell speaks of, if only one. "A" is the destination in Spanish, but not `surely`."""
+    said = phrase(cell)
+    is_faint = surely and not any(
+        "destination" in roles_of(word) and "filler" not in roles_of(word) for word in said.words
+    )
+    ends = said.roles & ({"origin"} if is_faint else {"origin", "destination"})
     return next(iter(ends)) if len(ends) == 1 else None
 
 

@@ -107,7 +107,7 @@ class Numerals:
 
 
 def _plain(text: str) -> str:
-    return text.translate(_TO_ASCII).strip()
+    return text.strip() if text.isascii() and "$" not in text else text.translate(_TO_ASCII).strip()
 
 
 def _marks_that_fit(text: str) -> list[str]:

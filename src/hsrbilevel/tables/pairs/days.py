@@ -1,20 +1,13 @@
-"""How many days a table of demand covers: by its dates, or by what its header and titles say."""
+"""How many days a table of demand covers, by what its header and titles say."""
 
-from collections.abc import Collection, Sequence
-from datetime import date
-from itertools import pairwise
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from hsrbilevel.common.errors import InputError
-from hsrbilevel.common.names import name_key
 from hsrbilevel.tables.cells import Reading, Sheet, shown
 from hsrbilevel.tables.pairs.measure import Measure
-from hsrbilevel.tables.words.dates import as_dates, as_month, days_in_month, names_several_days
+from hsrbilevel.tables.words.dates import names_several_days
 
-if TYPE_CHECKING:
-    from hsrbilevel.tables.pairs.lists.day_columns import DayColumns
-
-_DAYS = {"day": 1.0, "week": 7.0, "year": 365.0}
+DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.0}
 _EXAMPLES = {"hour": "--days 0.1 if that hour has a tenth of the day's", "week": "--days 7", "month": "--days 30"}
 _EXAMPLES |= {"quarter": "--days 91", "year": "--days 365"}
 
@@ -22,72 +15,16 @@ _EXAMPLES |= {"quarter": "--days 91", "year": "--days 365"}
 def undated_days(sheet: Sheet, measure: Measure, titles: Sequence[str], reading: Reading) -> float:
     if reading.days is not None:
         return float(reading.days)
-    if measure.span == "day" or (measure.certain and measure.span in _DAYS):
-        return _DAYS[measure.span]
+    if measure.span == "day" or (measure.certain and measure.span in DAYS_IN):
+        return DAYS_IN[measure.span]
     if measure.span:
-        raise _unclear(sheet, f"it says {shown(measure.says)}", measure.span)
+        raise unclear_span(sheet, f"it says {shown(measure.says)}", measure.span)
     for title in filter(names_several_days, titles):
-        raise _unclear(sheet, f"it says {shown(title)}", None)
+        raise unclear_span(sheet, f"it says {shown(title)}", None)
     return 1.0
 
 
-def _unclear(sheet: Sheet, evidence: str, span: str | None, as_days: int = 1) -> InputError:
+def unclear_span(sheet: Sheet, evidence: str, span: str | None, as_days: int = 1) -> InputError:
     whole = f"a whole {span} ({_EXAMPLES[span]})" if span else "all those days (--days N)"
     message = f"{evidence}, so a figure could be for {whole} or for one day (--days {as_days}); say which"
     return InputError(sheet.fault(message))
-
-
-class Calendar:
-    """The days, weeks or months that a list's rows are for. `names` gives each label the first spelling of its day."""
-
-    def __init__(self, labels: Collection[str], columns: "DayColumns") -> None:
-        span = self._span = columns.span
-        self._heading, self._is_certain = columns.heading, columns.certain
-        dates = as_dates(labels)
-        if dates and 2 * len(dates) >= len(labels):
-            first = {day: label for label, day in reversed(dates.items())}
-            self.names = {label: first[day] for label, day in sorted(dates.items(), key=lambda each: each[1])}
-        else:
-            spellings = {name_key(label): label for label in reversed(list(labels))}
-            dates, self.names = {}, {label: spellings[name_key(label)] for label in labels if label}
-        self._dates = {name: dates.get(name) for name in self.names.values()}
-        self._spacing = _spacing(sorted(set(dates.values()))) if span == "day" else None
-
-    def days(
-        self, labels: Collection[str], sheet: Sheet, measure: Measure, titles: Sequence[str], reading: Reading
-    ) -> float:
-        """The days that the rows with these labels cover."""
-        names = {self.names[label] for label in labels if label in self.names}
-        if reading.days is not None or (len(self._dates) <= 1 and self._span == "day") or not names:
-            return undated_days(sheet, measure, titles, reading)
-        if not self._is_certain and len(names) > 1:
-            message = f"{self._heading} has {len(names)} dates, so this could be the freight of as many days"
-            raise InputError(sheet.fault(f"{message} (--days {len(names)}) or of one (--days 1); say which"))
-        if measure.span == "day":
-            return float(len(names))
-        span = self._spacing if self._spacing and self._spacing == measure.span else self._span
-        if measure.by_header and measure.certain and measure.span != span:
-            raise _unclear(sheet, f"it says {shown(measure.says)}", measure.span, len(names))
-        if self._spacing and span == "day":
-            raise _unclear(sheet, f"the dates of {self._heading} are a {self._spacing} apart", None, len(names))
-        months = [self._dates[name] or as_month(name) for name in names] if span == "month" else [None]
-        if None not in months:
-            return float(sum(map(days_in_month, filter(None, months))))
-        # A year is as often that of a forecast for one day.
-        if span in ("day", "week") or span == measure.span == "year":
-            return len(names) * _DAYS[span]
-        raise _unclear(sheet, f"{self._heading} gives {span}s", span if len(names) == 1 else None, len(names))
-
-    def gaps(self) -> str | None:
-        """A note where days between the first and the last have no rows."""
-        dates = sorted(filter(None, self._dates.values())) if self._span == "day" and not self._spacing else []
-        if not dates or (length := (dates[-1] - dates[0]).days + 1) == len(dates):
-            return None
-        return f"days without rows were not counted; --days {length} counts all from the first date to the last"
-
-
-def _spacing(dates: list[date]) -> str | None:
-    """A week or a month is often labelled with its first or its last day."""
-    if len(dates) > 1 and (len({day.day for day in dates}) == 1 or all(day.day == days_in_month(day) for day in dates)):
-        return "month" if min((after - before).days for before, after in pairwise(dates)) <= 31 else "year"
-    return "week" if len(dates) > 1 and all((after - before).days == 7 for before, after in pairwise(dates)) else None

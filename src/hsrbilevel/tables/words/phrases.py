@@ -73,8 +73,10 @@ def phrase(cell: str | float) -> Phrase:
 def atoms(text: str) -> list[str]:
     """Runs of letters, runs of digits and marks. In a script without spaces, each character is one."""
     text = text[:_LONGEST_TEXT]
-    if text.isascii() and text[1:] == text[1:].lower() and all(map(str.isalpha, text.replace("_", " ").split())):
-        return text.lower().replace("_", " ").split()
+    # Plain words need no pattern compiled.
+    plain = text.replace("_", " ").replace("'", " ").split()
+    if text.isascii() and all(word.isalpha() and word[1:].islower() for word in plain if word != "t"):
+        return [word.lower() for word in plain]
     text = name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)).replace("[", "(").replace("]", ")")
     text = re.sub(r"(?<=\d)[,.' ](?=000)|\b[dl]'", "", text)
     if text.isascii():

@@ -104,7 +104,7 @@ def ends_by_cells(sheet: Sheet, top: list[Row], first: Row, stations: KnownNames
     if len(named) > 2 and any(len(named_columns(row, stations)) > 2 for row in below):
         letters = ", ".join(map(column_letters, named))
         raise InputError(sheet.fault(f"the columns {letters} all name stations; head two 'origin' and 'destination'"))
-    words = [end_named(header.cell(end)) for end in ends]
+    words = [end_named(header.cell(end), surely=True) for end in ends]
     if any(header.cell(end) == "" for end in ends):
         header = Row(above[-1].number if above else 0, [])
     elif words[0] == "destination" or words[1] == "origin":

@@ -9,8 +9,9 @@ from hsrbilevel.tables.cells import Cell, Reading, cell_text, shown, some_of
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import note_left_out
 from hsrbilevel.tables.numerals import Numerals
-from hsrbilevel.tables.pairs.days import Calendar, undated_days
+from hsrbilevel.tables.pairs.days import undated_days
 from hsrbilevel.tables.pairs.figures import Figures
+from hsrbilevel.tables.pairs.lists.calendar import Calendar
 from hsrbilevel.tables.pairs.lists.groups import Groups
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
 from hsrbilevel.tables.pairs.lists.rows import Entries, ListRows

@@ -34,7 +34,7 @@ def has_destinations_down(layout: MatrixLayout, down: list[End], across: list[En
         if forward <= {True}:
             sheet.note(f"its rows were read as origins; if {label} means they are destinations, use --transpose")
             return False
-        if len(forward) == 2 and (not is_turned or phrase(turning[0]).has("affix", "filler")):
+        if len(forward) == 2 and (not is_turned or phrase(turning[0]).has("affix")):
             advice = "use --transpose if they are destinations, and otherwise label the corner 'origin' alone"
             raise InputError(
                 sheet.fault(f"by {label}, its rows could be origins or destinations; {advice}", header.number)
@@ -62,7 +62,7 @@ def _signs(layout: MatrixLayout) -> Iterator[tuple[str | None, str]]:
     yield from ((_end(cell), cell_text(cell)) for cell in sides if _end(cell))
     before, _, after = corner.replace("＼", "\\").partition("\\")
     ends = [word for word in phrase(corner).words if roles_of(word) & _OTHER.keys() and "filler" not in roles_of(word)]
-    if (_end(before), _end(after)) == ("destination", "origin"):
+    if (end_named(before), end_named(after)) == ("destination", "origin"):
         yield "destination", corner
     # In a cell cut by a diagonal, the first line heads the columns.
     elif ends and end_named(corner) is None and "destination" in roles_of(ends[0]) and "\n" not in corner and not tops:
@@ -71,7 +71,8 @@ def _signs(layout: MatrixLayout) -> Iterator[tuple[str | None, str]]:
 
 def _end(cell: Cell) -> str | None:
     """The end that a cell is a label for, as "Origin station" is and "Departures by rail" is not."""
-    return end_named(cell) if phrase(cell).is_known and not starts_remark(cell) and not may_be_total(cell) else None
+    is_a_label = phrase(cell).is_known and not starts_remark(cell) and not may_be_total(cell)
+    return end_named(cell, surely=True) if is_a_label else None
 
 
 def _rows_as_told(text: str) -> str | None:

@@ -1,7 +1,5 @@
 """Pair tables as a matrix: a row for each origin and a column for each destination, in any order."""
 
-from collections.abc import Iterator
-
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Cell, Reading, cell_text, column_letters, is_blank, shown, some_of
 from hsrbilevel.tables.known_names import KnownNames
@@ -30,8 +28,8 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
         return (place[0], column_letters(side)) if end == is_turned else (header.number, letters[place[1]])
 
     values = PairValues(sheet, stations, quantity, reading, locate)
-    numerals = Numerals(sheet, reading, (row.cell(at) for row in body for at in columns))
-    figures = Figures(numerals, quantity, layout.measure.unit)
+    grid = [row.cell(at) for row in body for at in columns]
+    figures = Figures(Numerals(sheet, reading, grid), quantity, layout.measure.unit)
 
     def read(pair: Pair, cell: Cell, row: int, column: str) -> float:
         try:
@@ -40,16 +38,16 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
             values.fault(pair, str(error), row, column)
             return 0.0
 
-    def cells() -> Iterator[tuple[Pair, float, int, str]]:
-        for row, start in zip(body, down, strict=True):
-            for (at, name), end in zip(names.items(), across, strict=True):
-                pair, cell = (end, start) if is_turned else (start, end), row.cell(at)
-                if end == "" and not is_blank(cell):
-                    values.fault(pair, slipped(cell), row.number, name)
-                if "" not in pair or not is_blank(cell):
-                    yield pair, read(pair, cell, row.number, name), row.number, name
-
-    values.add(cells())
+    pairs = [(end, start) if is_turned else (start, end) for start in down for end in across]
+    rows, labels = [row.number for row in body for _ in columns], list(names.values()) * len(body)
+    weights = figures.read_plain(grid) or list(map(read, pairs, grid, rows, labels))
+    entries = list(zip(pairs, weights, rows, labels, strict=True))
+    if "" in down or "" in across:
+        entries = [entry for entry, cell in zip(entries, grid, strict=True) if "" not in entry[0] or not is_blank(cell)]
+        for pair, cell, row, label in zip(pairs, grid, rows, labels, strict=True):
+            if pair[not is_turned] == "" and not is_blank(cell):
+                values.fault(pair, slipped(cell), row, label)
+    values.add(entries)
     titles = [row.text() for row in layout.above]
     values.finish(
         undated_days(sheet, layout.measure, titles, reading) if quantity.is_demand else 1.0, repeats_are_usual=True
