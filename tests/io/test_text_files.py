@@ -148,3 +148,22 @@ def test_a_file_that_is_no_table(tmp_path, content, cause):
 def test_a_missing_file_or_a_folder(tmp_path):
     assert "no such file" in str(refusal(hb.load_case, demand=tmp_path / "gone.csv"))
     assert refusal(hb.load_case, demand=tmp_path).faults[0].source == str(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "clean",
+        "CRLF",
+        "CR",
+        "tabs",
+        "decimal commas",
+        "thousands by commas",
+        "stray spaces",
+        "all in quotes",
+        "empty rows",
+    ],
+)
+def test_a_form_changes_nothing_in_a_long_list(tmp_path, form):
+    text = LONG + LONG.partition("\n")[2] * 799
+    assert pairs_of(with_demand(tmp_path, FORMS[form](text), days=800)) == pytest.approx(PAIRS)
