@@ -22,8 +22,9 @@ def split_header(cell: Cell) -> tuple[str, str]:
 
 def heads(cell: Cell, column: str) -> bool:
     """Whether the cell is a header for this column: its own name or a word for it, with or without a unit."""
-    name = split_header(cell)[0]
-    return name == split_header(column)[0] or column in roles_of(name) | roles_of("".join(phrase(cell).words))
+    name, unit = split_header(cell)
+    is_its_word = column in roles_of(name) or (bool(unit) and column in roles_of("".join(phrase(cell).words)))
+    return is_its_word or name == split_header(column)[0]
 
 
 def end_named(cell: Cell, *, surely: bool = False) -> str | None:

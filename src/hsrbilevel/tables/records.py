@@ -41,7 +41,8 @@ class Records:
         return self.sheet.fault(message, self.rows[position].number, self.layout.label(name))
 
     def cells(self, name: str) -> list[Cell]:
-        return [row.cell(self.layout.columns[name]) if name in self else "" for row in self.rows]
+        column = self.layout.columns.get(name)
+        return [""] * len(self.rows) if column is None else [row.cell(column) for row in self.rows]
 
     def texts(self, name: str) -> list[str]:
         return list(map(cell_text, self.cells(name)))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Reading, Sheet, shown
 from hsrbilevel.tables.pairs.measure import Measure
-from hsrbilevel.tables.words.dates import names_several_days
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.0}
 _EXAMPLES = {"hour": "--days 0.1 if that hour has a tenth of the day's", "week": "--days 7", "month": "--days 30"}
@@ -19,8 +18,11 @@ def undated_days(sheet: Sheet, measure: Measure, titles: Sequence[str], reading:
         return DAYS_IN[measure.span]
     if measure.span:
         raise unclear_span(sheet, f"it says {shown(measure.says)}", measure.span)
-    for title in filter(names_several_days, titles):
-        raise unclear_span(sheet, f"it says {shown(title)}", None)
+    if titles:
+        from hsrbilevel.tables.words.dates import names_several_days
+
+        for title in filter(names_several_days, titles):
+            raise unclear_span(sheet, f"it says {shown(title)}", None)
     return 1.0
 
 

@@ -9,20 +9,23 @@ import numpy as np
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.pairs.finder import find_shape
-from hsrbilevel.tables.pairs.lists.ends import ListEnds
+from hsrbilevel.tables.pairs.matrices.edges import MatrixEdges, saved_matrix
 from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout, matrix_layout
 from hsrbilevel.tables.pairs.matrices.reader import read_matrix
 from hsrbilevel.tables.pairs.measure import DEMAND, Quantity
 from hsrbilevel.tables.pairs.values import PairValues, tonnes
 from hsrbilevel.tables.sheets import only_table, open_sheets, sheets_asked_for
 
-# The modules for lists load when there is one. A saved case has only matrices.
+# The modules that search a sheet, and those for lists, load when they are needed. A saved case needs none.
 if TYPE_CHECKING:
     from hsrbilevel.tables.pairs.lists.layout import ListLayout
 
 
 def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: Reading) -> "ListLayout | MatrixLayout":
+    if edges := saved_matrix(sheet, stations):
+        return matrix_layout(edges, stations, quantity, reading)
+    from hsrbilevel.tables.pairs.finder import find_shape
+
     shape = find_shape(sheet, stations)
     if sheet.hidden_rows:
         if reading.with_hidden is None and not reading.inside_case:
@@ -32,7 +35,7 @@ def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: 
         if reading.with_hidden is False:
             visible = replace(sheet, rows=lambda: (row for row in sheet.rows() if row.number not in sheet.hidden_rows))
             shape = find_shape(visible, stations)
-    if isinstance(shape, ListEnds):
+    if not isinstance(shape, MatrixEdges):
         from hsrbilevel.tables.pairs.lists.layout import list_layout
 
         return list_layout(shape, stations, quantity, reading)

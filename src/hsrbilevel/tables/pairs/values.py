@@ -12,13 +12,14 @@ from hsrbilevel.tables.headers import may_be_total
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.pairs.measure import Quantity
 from hsrbilevel.tables.pairs.totals import End, Pair, is_a_sum, sums_within, total_pairs
-from hsrbilevel.tables.words.units import TONNE, Unit
+from hsrbilevel.tables.words.units import KILOGRAM, TONNE, Unit
 
 # A row's number and a column's label.
 Place = tuple[int, str]
 
 # Beyond this many, pairs that are off the line are only summed, so that a whole network's waybills need no memory.
 _MOST_PAIRS = 20_000
+_USUAL_NAMES = {unit.size: unit.name for unit in (TONNE, KILOGRAM)}
 
 
 def end_of(cell: Cell, stations: KnownNames) -> End:
@@ -104,7 +105,10 @@ class PairValues:
 
     def describe(self, what: str, units: list[Unit]) -> None:
         """Keep what was read, and note what was done to its figures."""
-        wanted, names = self.quantity.unit, " and ".join(dict.fromkeys(unit.name for unit in units))
+        wanted, names = (
+            self.quantity.unit,
+            " and ".join({unit.size: _USUAL_NAMES.get(unit.size, unit.name) for unit in units}.values()),
+        )
         span = "for one day" if self.days == 1 else f"as the mean of {self.days:,g} days"
         self.taken = f"{what}, in {names}, {span}"
         if wanted and any(unit.size != wanted.size for unit in units):

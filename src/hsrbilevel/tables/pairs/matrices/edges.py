@@ -21,6 +21,13 @@ class MatrixEdges(NamedTuple):
     start: int
 
 
+def saved_matrix(sheet: Sheet, stations: KnownNames) -> MatrixEdges | None:
+    """A text that starts as a case's tables are saved, with `origin` and the whole line, needs no search."""
+    header, second, *_ = *islice(sheet.rows() if sheet.delimiter else (), 2), Row(0, []), Row(0, [])
+    is_saved = header.cells == ["origin", *stations.names] and "origin" not in stations and second.cell(0) in stations
+    return MatrixEdges(sheet, header, 0, 1) if is_saved else None
+
+
 def find_matrix(sheet: Sheet, stations: KnownNames, header: Row) -> MatrixEdges | None:
     first = next(column for column, cell in enumerate(header.cells) if cell in stations)
     below = [row for row in islice(sheet.rows(), 100 * MOST_TITLE_ROWS) if row.number > header.number]
