@@ -13,11 +13,11 @@ from hsrbilevel.common.names import name_key
 from hsrbilevel.data.validation import RULE_COSTS
 from hsrbilevel.formats.case_format import NUMBER_KEYS, TEXT_KEYS
 from hsrbilevel.tables.cells import Faults, Reading, Sheet, cell_text, shown
-from hsrbilevel.tables.decoding import find_encoding
+from hsrbilevel.tables.files.decoding import find_encoding
+from hsrbilevel.tables.files.text import lines_of
 from hsrbilevel.tables.headers import near_miss
 from hsrbilevel.tables.numerals import NotANumberError, Numerals, is_number
 from hsrbilevel.tables.sheets import opener
-from hsrbilevel.tables.text_files import lines_of
 
 _KEYS = ("format", "assumptions", *TEXT_KEYS, *NUMBER_KEYS, *RULE_COSTS)
 _LARGEST_TOML = 2**20

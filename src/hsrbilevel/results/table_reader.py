@@ -16,6 +16,7 @@ from hsrbilevel.data.parts import Patterns
 from hsrbilevel.tables import layout as tables
 from hsrbilevel.tables.cells import Faults, Reading, Row, Sheet, cell_text
 from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import NoTableError, only_table, open_sheets
 
 
@@ -32,7 +33,7 @@ def read_table(path: Path, columns: Mapping[str, type], names: Mapping[str, Know
     reading, faults = Reading(inside_case=True), Faults()
     spellings = {name for column in columns if column in names for name in names[column].spellings}
     layout = only_table(open_sheets(path, reading, {*spellings, *columns}), lambda s: _layout(s, list(columns)), path)
-    table = tables.Table(layout, reading, faults, MAX_FILE_BYTES, "rows")
+    table = Records(layout, reading, faults, MAX_FILE_BYTES, "rows")
     numeric = [column for column, kind in columns.items() if kind in (int, float)]
     may_be_empty = [] if spellings else [column for column in numeric if columns[column] is float]
     values: dict[str, Any] = dict(zip(numeric, table.numbers(*numeric, optional=may_be_empty), strict=True))
@@ -64,7 +65,7 @@ class _WholeRows(tables.Layout):
         return "data" if filled >= max(len(self.columns) / 2, 2) else super()._kind(row, complete)
 
 
-def _known(table: tables.Table, column: str, known: KnownNames) -> list[str]:
+def _known(table: Records, column: str, known: KnownNames) -> list[str]:
     cells = table.cells(column)
     for position, cell in enumerate(cells):
         if cell not in known:
@@ -72,7 +73,7 @@ def _known(table: tables.Table, column: str, known: KnownNames) -> list[str]:
     return [known.names[known.find(cell) or 0] for cell in cells]
 
 
-def _check_whole(table: tables.Table, column: str, values: list[float]) -> None:
+def _check_whole(table: Records, column: str, values: list[float]) -> None:
     for position, value in enumerate(values):
         if not math.isnan(value) and not (value.is_integer() and abs(value) < 2**63):
             table.faults.add(table.fault(f"expected a whole number, found {value:g}", position, column))

@@ -19,16 +19,12 @@ from hsrbilevel.tables.cells import (
 )
 from hsrbilevel.tables.headers import heads, is_unit, may_be_total, starts_remark
 from hsrbilevel.tables.numerals import is_number
-from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import NoTableError
 
 MOST_TITLE_ROWS = 100
 
 # A period's start is only a label, so its row is complete without one.
 _MAY_BE_EMPTY = ("start",)
-
-# The name under which results/reader.py knows it.
-Table = Records
 
 
 @dataclass
