@@ -43,7 +43,7 @@ def variants(module: str) -> list[Extension]:
             [str(shutil.copy2(source, source.with_stem(f"{module}_{build}")))],
             define_macros=[(f"PyInit_{module}", f"PyInit_{module}_{build}")],
             include_dirs=[str(CORE / "common")],
-            depends=[str(CORE / "common/lanes.h"), "setup.py"],
+            depends=[*map(str, CORE.glob("common/*.h")), "setup.py"],
             extra_compile_args=FLAGS + flags,
             extra_link_args=SANITISERS,
         )
@@ -52,6 +52,12 @@ def variants(module: str) -> list[Extension]:
 
 
 setup(
-    ext_modules=[*variants("annealer"), *variants("valuation"), generated("processor")],
+    ext_modules=[
+        *variants("annealer"),
+        *variants("market"),
+        *variants("stops"),
+        *variants("valuation"),
+        generated("processor"),
+    ],
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

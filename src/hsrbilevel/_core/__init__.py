@@ -20,9 +20,11 @@ USABLE_BUILDS = [build for build in supported_builds() if find_spec(f"{__name__}
 BUILD = [build for build in USABLE_BUILDS if _WIDTHS.index(build) <= _WIDTHS.index(_widest)][-1]
 
 if TYPE_CHECKING:
-    from hsrbilevel._core import annealer, valuation
+    from hsrbilevel._core import annealer, market, stops, valuation
 else:
     annealer = import_module(f"{__name__}.annealer_{BUILD}")
+    market = import_module(f"{__name__}.market_{BUILD}")
+    stops = import_module(f"{__name__}.stops_{BUILD}")
     valuation = import_module(f"{__name__}.valuation_{BUILD}")
 
 __all__ = ["BUILD", "USABLE_BUILDS", "annealer", "valuation"]

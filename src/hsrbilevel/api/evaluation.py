@@ -9,7 +9,7 @@ from hsrbilevel.common.frozen import Floats
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data import settings as options
 from hsrbilevel.data.case import Case
-from hsrbilevel.data.plan import Plan, plan_on, train_counts
+from hsrbilevel.data.plan import Plan, plan_on, stacked_counts
 from hsrbilevel.models.untimed import evaluation as untimed
 from hsrbilevel.models.untimed.assignment.equilibrium import EXACT, PAPER
 from hsrbilevel.results.result import Result
@@ -41,6 +41,7 @@ def evaluate(
     capacity = options.capacity_rule(case, capacity, formulation)
     method = EXACT if one_of("assignment", assignment, options.ASSIGNMENTS) == "exact" else PAPER
     if method.frank_wolfe:
+        options.refuse_timed(case, "Frank-Wolfe", "the exact assignment")
         options.refuse_hard_rule(capacity, "Frank-Wolfe", "the exact assignment")
     if tolerance is not None:
         tolerance = between("tolerance", tolerance, 0, 1)
@@ -51,8 +52,15 @@ def evaluate(
     if max_iterations is not None:
         method = method._replace(most_iterations=whole("max_iterations", max_iterations, 1, MOST_ITERATIONS))
     settings = {"assignment": assignment, "capacity": capacity, "formulation": formulation}
+    plan = plan_on(case, plan)
     with Workers(1) as workers:
-        result = untimed.evaluate_plan(case, plan_on(case, plan), capacity, formulation, method, workers)
+        if case.timing is None:
+            result = untimed.evaluate_plan(case, plan, capacity, formulation, method, workers)
+        else:
+            from hsrbilevel.models.timed.evaluation import Accuracy
+            from hsrbilevel.models.timed.model import TimedModel
+
+            result = TimedModel(case).evaluate(plan, workers, accuracy=Accuracy(method.gap, method.most_iterations))
         workers.raise_if_interrupted()
         limits = {"tolerance": tolerance, "max_iterations": method.most_iterations}
         return replace(result, settings=settings | limits, seconds=workers.seconds)
@@ -68,7 +76,8 @@ def profits(
 ) -> Floats:
     """The profits of plans × periods × patterns, right to 1e-6 of revenue.
 
-    The upper level's constraints are not checked. A plan that cannot carry the freight gets NaN.
+    The upper level's constraints are not checked. A plan that cannot carry the freight gets NaN, as does a timed plan
+    with a train that has no path.
 
     Args:
         case: What `load_case` returns.
@@ -79,8 +88,13 @@ def profits(
     """
     capacity = options.capacity_rule(case, capacity, formulation)
     options.refuse_literal(formulation)
-    trains = train_counts(plans, case.shape, many=True)
+    trains = stacked_counts(case, plans)
     with Workers(thread_count(threads)) as workers:
-        values = untimed.profits(case, capacity, trains, workers)
+        if case.timing is None:
+            values = untimed.profits(case, capacity, trains, workers)
+        else:
+            from hsrbilevel.models.timed.markets import plan_profits
+
+            values = plan_profits(case, trains, workers)
         workers.raise_if_interrupted()
     return values

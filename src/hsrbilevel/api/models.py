@@ -8,6 +8,10 @@ from hsrbilevel.search.model import Model
 
 def model_of(case: Case, settings: Settings, demands: Floats | None = None, names: tuple[str, ...] = ()) -> Model:
     """Each model is imported only when it is used, since start-up counts in a short run."""
+    if case.timing is not None:
+        from hsrbilevel.models.timed.model import TimedModel
+
+        return TimedModel(case, demands, names)
     from hsrbilevel.models.untimed.problem import Problem
 
     problem = Problem(case, settings.capacity, case.demand[None] if demands is None else demands, names)

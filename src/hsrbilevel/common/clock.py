@@ -17,3 +17,15 @@ def clock_time(text: str) -> str:
     else:
         return text
     return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+DAY = 24 * 60
+
+
+def minutes_of(text: str) -> int:
+    hours, minutes = text.split(":")
+    return 60 * int(hours) + int(minutes)
+
+
+def clock_text(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"

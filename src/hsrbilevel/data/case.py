@@ -15,6 +15,7 @@ from hsrbilevel.common.limits import MAX_TRAINS
 from hsrbilevel.common.names import name_key
 from hsrbilevel.data.demand import pair_matrix, read_demand
 from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
+from hsrbilevel.data.timing import Timing
 from hsrbilevel.data.validation import case_faults, size_faults
 from hsrbilevel.tables.cells import Reading
 
@@ -47,6 +48,7 @@ class Case(Frozen):
     demand_set_aside: Floats
     quota_pct: Floats | None
     arc_capacity_kg: Floats
+    timing: Timing | None
     assumptions: tuple[str, ...]
     notes: tuple[str, ...] = field(compare=False)
 
@@ -67,6 +69,7 @@ class Case(Frozen):
         pattern_rule: PatternRule | None = None,
         quota_pct: ArrayLike | None = None,
         services: Sequence[ServiceTerms] = (),
+        timing: Timing | None = None,
         name: str = "Unnamed",
         source: str = "",
         currency: str = "CNY",
@@ -101,6 +104,7 @@ class Case(Frozen):
             demand_set_aside=read_only(np.tril(demand)),
             quota_pct=None if quota_pct is None else _pair_table(quota_pct, stations, "quota_pct"),
             arc_capacity_kg=_pair_table(arc_capacity_kg, stations, "arc_capacity_kg"),
+            timing=timing,
             assumptions=texts(assumptions, None, "case", "assumptions"),
             notes=tuple(notes),
         )

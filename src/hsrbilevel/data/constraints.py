@@ -27,11 +27,12 @@ class Breaches(NamedTuple):
         return np.asarray(~(broken | self.size))
 
 
-def breaches(case: Case, trains: Ints) -> Breaches:
+def breaches(case: Case, trains: Ints, stops: Ints | None = None) -> Breaches:
+    """`stops` are those made at each station, where they do not follow from the case's patterns."""
     leaving = trains.sum(axis=-1)
     return Breaches(
         period=leaving > case.period_limit,
-        station=stops_made(case, trains) > case.stations.max_stops,
+        station=(stops_made(case, trains) if stops is None else stops) > case.stations.max_stops,
         service=(trains < case.min_trains) | (trains > case.max_trains),
         size=leaving.sum(axis=-1) > MAX_TRAINS,
     )

@@ -81,6 +81,7 @@ def solve_settings(
 
 
 def _genetics(case: Case, capacity: str, values: dict[str, Any]) -> Genetics:
+    refuse_timed(case, "the method ga values plans by Frank-Wolfe, which", "the method hybrid")
     refuse_hard_rule(capacity, "the method ga values plans by Frank-Wolfe, which", "the method hybrid")
     if case.makes_patterns:
         raise InputError("the method ga needs a list of patterns, and this case makes its own: use the method hybrid")
@@ -98,7 +99,11 @@ def capacity_rule(case: Case, capacity: str | None, formulation: str = "consiste
         raise InputError(f"expected a Case, as load_case returns it, found {type(case).__name__}")
     if capacity is None:
         capacity = "shared-hold" if case.quota_pct is None else "daily-quota"
-    if one_of("capacity", capacity, CAPACITY_RULES) != "shared-hold" and case.quota_pct is None:
+    if one_of("capacity", capacity, CAPACITY_RULES) != "shared-hold":
+        refuse_timed(case, capacity, "shared-hold")
+    if formulation == "literal":
+        refuse_timed(case, "the literal formulation", "the consistent one")
+    if capacity != "shared-hold" and case.quota_pct is None:
         raise InputError(f"{capacity} needs the table quota_pct, which this case does not have: use shared-hold")
     one_of("formulation", formulation, FORMULATIONS)
     if capacity != "daily-quota":
@@ -117,3 +122,8 @@ def refuse_literal(formulation: str) -> None:
 def refuse_hard_rule(capacity: str, subject: str, remedy: str) -> None:
     if capacity != "daily-quota":
         raise InputError(f"{subject} cannot keep to the limits of {capacity}: use {remedy}")
+
+
+def refuse_timed(case: Case, subject: str, remedy: str) -> None:
+    if case.timing is not None:
+        raise InputError(f"{subject} cannot keep to the hard holds of a timed case: use {remedy}")

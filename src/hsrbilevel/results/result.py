@@ -35,6 +35,26 @@ TABLE_COLUMNS: dict[str, dict[str, type]] = {
     "convergence": {"iteration": int, "relative_gap": float, "step": float},
     # After `solve_robust`: the plan's profit in each scenario, and what a plan for that scenario alone earns more.
     "scenarios": {"scenario": str, "profit": float, "best_alone": float, "given_up": float},
+    # Of a timed case. Times are HH:MM.
+    "schedule": {
+        **dict.fromkeys(["train", "period", "pattern", "station", "arrival", "departure"], str),
+        "call": str,  # stop, wait or pass
+        **dict.fromkeys(["loaded_t", "unloaded_t", "aboard_t"], float),  # NaN if the plan has no equilibrium
+    },
+    "freight_trains": {
+        **dict.fromkeys(["train", "period", "pattern", "leaves", "arrives"], str),
+        **dict.fromkeys(["hold_t", "tonnes", "load_factor", "revenue", "cost"], float),
+    },
+    "market": {
+        **dict.fromkeys(["origin", "destination", "product"], str),
+        **dict.fromkeys(["demand_t", "on_freight_trains_t", "on_passenger_trains_t"], float),
+        **dict.fromkeys(["lost_late_t", "lost_price_t", "lost_room_t"], float),
+    },
+}
+# What a timed case's tables have after those. A passenger train's pattern is empty.
+TIMED_COLUMNS: dict[str, dict[str, type]] = {
+    "flows": {"train": str, "product": str, "ready": str},
+    "arcs": {"train": str},
 }
 # A table that only some results have is saved only if it has rows, and result.json then has a key of its name.
 STANDING_TABLES = ("flows", "arcs", "history", "convergence")
@@ -59,6 +79,15 @@ class Equilibrium:
     converged: bool
     relative_gap: float
     beckmann: float
+
+
+@dataclass(frozen=True)
+class Freight:
+    """Where a timed case's tonnes go."""
+
+    on_freight_trains_t: float
+    on_passenger_trains_t: float
+    lost_t: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,6 +116,11 @@ class Result(Frozen):
     history: Table = field(default_factory=lambda: empty_table("history"))
     convergence: Table = field(default_factory=lambda: empty_table("convergence"))
     scenarios: Table = field(default_factory=lambda: empty_table("scenarios"))
+    freight: Freight | None = None
+    profit_without_trains: float | None = None
+    schedule: Table = field(default_factory=lambda: empty_table("schedule"))
+    freight_trains: Table = field(default_factory=lambda: empty_table("freight_trains"))
+    market: Table = field(default_factory=lambda: empty_table("market"))
     version: str = __version__
 
     def __repr__(self) -> str:

@@ -31,6 +31,15 @@ class SearchParameters:
     sweeps_per_train_and_bit: float = 1_100
     most_path_visits: float = 6e9
 
+    # The timed search. Its length is counted in plans, and its margins in shares of revenue.
+    most_enumerated_paths: float = 3e7  # plans times their paths
+    neighbourhoods: float = 9  # the plans that it values, in multiples of one plan's neighbours
+    most_timed_plans: float = 3_500
+    most_timed_paths: float = 1e9
+    window: float = 0.005  # plans further below the one in hand are valued only roughly
+    hopeless: float = 0.02  # a move that lost more is seldom tried again
+    head_start: float = 0.04  # for a number of trains that has had little attention
+
     def __post_init__(self) -> None:
         for field in fields(self):
             if field.type is int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hsrbilevel.common.remarks import Remark, Violation
-from hsrbilevel.common.table import Table
+from hsrbilevel.common.table import Table, table_of
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.results.progress import Progress
@@ -83,7 +83,6 @@ class SearchState:
         return not self.workers.stopped
 
     def outcome(self) -> Outcome:
-        kinds = enumerate(TABLE_COLUMNS["history"].items())
         return Outcome(
             plans=self.best_first(),
             best_profit=self.best_profit,
@@ -91,7 +90,7 @@ class SearchState:
             bound=self.bound,
             stop_reason=self.stop_reason,
             evaluations=self.evaluations,
-            history=Table({name: np.array([row[at] for row in self._history], kind) for at, (name, kind) in kinds}),
+            history=table_of(TABLE_COLUMNS["history"], self._history),
             warnings=tuple(self.warnings),
         )
 

@@ -83,6 +83,8 @@ def write_gmns(
     """
     one_of("formulation", formulation, FORMULATIONS)
     plan = plan_on(case, plan)
+    if case.timing is not None:
+        raise InputError("a timed case cannot be exported: GMNS links have no hard holds, due times or rival")
     _GMNS_FILES.check(folder := as_path(folder))
     tables = _tables(listing_patterns_of(case, plan), plan.trains, formulation)
     _GMNS_FILES.write(folder, {f"{name}.csv": _csv(records) for name, records in tables.items()})

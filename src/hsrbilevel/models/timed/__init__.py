@@ -1,0 +1,1 @@
+"""The timed model: products with due times, a rival, and paths among passenger trains."""
