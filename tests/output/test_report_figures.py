@@ -11,10 +11,9 @@ from output_samples import case_named, evaluated, solved, with_own_patterns, wit
 
 import hsrbilevel as hb
 from hsrbilevel.report import figures
-from hsrbilevel.report.chart import AMBER, RED
 from hsrbilevel.report.flow_figures import telling_pairs
 from hsrbilevel.report.lettering import fitted, text_width
-from hsrbilevel.report.plan_figures import stop_diagram
+from hsrbilevel.report.marks import AMBER, RED
 from hsrbilevel.report.services import Services
 from hsrbilevel.report.shading import scale_of_amounts
 
@@ -33,8 +32,12 @@ def cell_texts(figure):
     return {text.get_position(): text.get_text() for text in axes.texts if text.get_transform() is axes.transData}
 
 
+def shades(figure):
+    return [to_hex(colour) for cells in figure.axes[0].collections for colour in cells.get_facecolors()]
+
+
 def dots(axes):
-    """The heights of those that carry the pair, those that do not, and, under a hard rule, those that are full."""
+    """The heights of those that do not carry the pair, those that do, and, under a hard rule, those that are full."""
     return [np.asarray(line.get_ydata()) for line in axes.lines if line.get_marker() == "o"]
 
 
@@ -49,13 +52,13 @@ def test_without_a_plan_the_demand_is_drawn():
     drawn = figures(without_plan())
     assert list(drawn) == ["flows_by_pair", "freight_by_section"]
     leaving_the_first_station = 50 * (28.7 + 70 + 28.7 + 160)
-    assert drawn["freight_by_section"].axes[0].patches[0].get_data().values[0] == pytest.approx(
+    assert drawn["freight_by_section"].axes[0].patches[0].get_height() == pytest.approx(
         leaving_the_first_station, rel=1e-3
     )
 
 
 def test_the_stop_diagram_has_a_dot_for_each_stop():
-    (axes,) = stop_diagram(Services(evaluated(), evaluated().plan)).figure.axes
+    (axes,) = figures(evaluated())["plan"].axes
     stops = {tuple(point) for line in axes.lines for point in line.get_xydata().tolist()}
     assert stops == {(0, 0), (2, 0), (4, 0), (0, 1), (1, 1), (2, 1), (3, 1), (4, 1)}
     assert {"08:00 · pattern 2", "11:00 · pattern 3", "2 trains"} <= {text.get_text() for text in axes.texts}
@@ -63,7 +66,7 @@ def test_the_stop_diagram_has_a_dot_for_each_stop():
 
 def test_a_plans_own_patterns_are_drawn():
     result = with_own_patterns()
-    (axes,) = stop_diagram(Services(result, result.plan)).figure.axes
+    (axes,) = figures(result)["plan"].axes
     assert sum(len(line.get_xdata()) for line in axes.lines) == 23 + 12
 
 
@@ -79,8 +82,7 @@ def test_trains_and_stops_stand_against_their_limits():
 
 def test_a_broken_limit_is_red():
     drawn = figures(hb.evaluate(case_named("tiny"), [[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 1, 0]]))
-    (cells, *_) = drawn["loads"].axes[0].collections
-    assert [to_hex(colour) for colour in cells.get_facecolors()] == [RED] * 4
+    assert shades(drawn["loads"]) == [RED] * 4
     assert cell_texts(drawn["loads"])[0.5, 0] == "287"
 
 
@@ -97,7 +99,7 @@ def test_the_flows_add_up_to_the_demand():
 
 
 def test_the_impedances_show_wardrops_principle():
-    carrying, unused = dots(paper_figures()["impedance"].axes[0])
+    unused, carrying = dots(paper_figures()["impedance"].axes[0])
     assert len(carrying) + len(unused) == 9
     assert carrying == pytest.approx(carrying[0], rel=1e-6)
     assert unused.min() >= carrying[0] * (1 - 1e-6)
@@ -106,9 +108,9 @@ def test_the_impedances_show_wardrops_principle():
 @pytest.mark.parametrize("capacity", ["train-quota", "shared-hold"])
 def test_under_a_hard_rule_only_a_full_service_has_less_impedance(capacity):
     drawn = figures(evaluated("tiny", capacity), pairs=[("A", "E")])
-    carrying, _, full = dots(drawn["impedance"].axes[0])
+    _, carrying, full = dots(drawn["impedance"].axes[0])
     assert full.max() < carrying.min()
-    assert RED not in map(to_hex, drawn["loads"].axes[0].collections[0].get_facecolors())
+    assert RED not in shades(drawn["loads"])
     assert ("quota_use" in drawn) == (capacity == "train-quota")
 
 
@@ -127,7 +129,7 @@ def test_forty_names_stay_apart_and_inside_the_figure():
     trains = np.zeros(case.shape, dtype=int)
     trains[0, 0] = 1
     result = hb.evaluate(case, trains)
-    figure = stop_diagram(Services(result, result.plan)).figure
+    figure = figures(result)["plan"]
     figure.savefig(io.BytesIO(), format="png")
     boxes = [text.get_window_extent() for text in figure.axes[0].texts if text.get_text() in names]
     assert len(boxes) == 40

@@ -46,9 +46,8 @@ def test_the_page_refers_to_nothing_outside_itself(page_path):
     assert not {tag for tag, _ in elements} & {"script", "link", "img", "image", "iframe"}
     ids = Counter(attributes["id"] for _, attributes in elements if "id" in attributes)
     assert max(ids.values()) == 1
-    targets = re.findall(r'(?:href="|src="|url\()([^")]*)', page_path.read_text(encoding="utf-8"))
-    assert targets
-    assert set(targets) <= {f"#{name}" for name in ids}
+    assert {attributes["aria-labelledby"] for _, attributes in elements if "aria-labelledby" in attributes} < set(ids)
+    assert not re.search(r'href="|src="|url\(', page_path.read_text(encoding="utf-8"))
 
 
 def test_the_command_writes_the_same_page_from_the_saved_result(page_path, tmp_path, capsys):
@@ -112,18 +111,20 @@ import sys
 import hsrbilevel as hb
 from hsrbilevel import report
 
-assert report.is_available() and "matplotlib" not in sys.modules
+result = hb.load_result(sys.argv[1])
+report.write_report(result, sys.argv[1])
+assert "matplotlib" not in sys.modules
 import matplotlib
 
 matplotlib.rcParams.update({"text.usetex": True, "figure.constrained_layout.use": True})
 # Reading the backend in the ordinary way would import pyplot.
 before = dict(dict.items(matplotlib.rcParams))
-report.write_report(hb.load_result(sys.argv[1]), sys.argv[1])
+report.figures(result)["flows_by_pair"].savefig(sys.argv[1] + "/figure.png")
 assert dict(dict.items(matplotlib.rcParams)) == before and "matplotlib.pyplot" not in sys.modules
 """
 
 
-def test_the_report_is_silent_and_leaves_matplotlibs_state_alone(tmp_path):
+def test_the_page_needs_no_matplotlib_and_figures_leave_its_state_alone(tmp_path):
     command = [sys.executable, "-W", "error::UserWarning", "-c", LEAVES_MATPLOTLIB_ALONE]
     without_plan().save(tmp_path)
     finished = subprocess.run([*command, tmp_path], capture_output=True, text=True)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from hsrbilevel.batch import Batch
+    from hsrbilevel.report.marks import Exhibit
 
 __all__ = ["batch_figures", "figures", "is_available", "write_batch_report", "write_report"]
 
@@ -32,7 +33,7 @@ def figures(result: Result, *, pairs: Pairs | None = None) -> dict[str, "Figure"
     _require_extra()
     from hsrbilevel.report.exhibits import exhibits
 
-    return {exhibit.name: exhibit.figure for exhibit in exhibits(_checked(result), pairs)}
+    return _by_name(exhibits(_checked(result), pairs))
 
 
 def write_report(result: Result, folder: str | os.PathLike[str], *, pairs: Pairs | None = None) -> Path:
@@ -49,7 +50,7 @@ def batch_figures(batch: "Batch") -> dict[str, "Figure"]:
     _require_extra()
     from hsrbilevel.report.batch_exhibits import exhibits
 
-    return {exhibit.name: exhibit.figure for exhibit in exhibits(batch)}
+    return _by_name(exhibits(batch))
 
 
 def write_batch_report(batch: "Batch") -> Path:
@@ -59,6 +60,12 @@ def write_batch_report(batch: "Batch") -> Path:
     from hsrbilevel.report.page import write_page
 
     return write_page(batch_page(batch), batch.folder)
+
+
+def _by_name(exhibits: Sequence["Exhibit"]) -> dict[str, "Figure"]:
+    from hsrbilevel.report.matplotlib_figure import matplotlib_figure
+
+    return {exhibit.name: matplotlib_figure(exhibit.drawing) for exhibit in exhibits}
 
 
 def _require_extra() -> None:

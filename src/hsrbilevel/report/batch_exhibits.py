@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hsrbilevel.common.frozen import Floats
-from hsrbilevel.report.chart import BLUE, INK, PALE_BLUE, Chart, Exhibit, Names, line_key
+from hsrbilevel.report.chart import Chart, Names, upright_lines
+from hsrbilevel.report.marks import BLUE, INK, PALE_BLUE, Bars, Exhibit, Key
 from hsrbilevel.report.services import MOST_ROWS, period_names
 from hsrbilevel.report.shading import scale_of_amounts, shaded_table
 
@@ -26,27 +27,28 @@ def exhibits(batch: "Batch") -> list[Exhibit]:
 
 
 def _profit_spread(profits: Floats, currency: str) -> Exhibit:
-    chart = Chart([line_key("mean", color=INK, linewidth=1.2)], right=36)
-    axes = chart.panel(125)
+    chart = Chart([Key("mean", INK, "line")], right=36)
+    panel = chart.panel(125)
     # Profits that are all the same still need a range to be drawn in.
     margin = 0 if np.ptp(profits) >= 1 else max(0.01 * abs(profits[0]), 1)
     bars = min(2 * int(np.sqrt(len(profits))) + 3, _MOST_BARS)
     edges = np.linspace(profits.min() - margin, profits.max() + margin, bars + 1)
-    axes.bar(edges[:-1], np.histogram(profits, edges)[0], np.diff(edges), align="edge", color=PALE_BLUE, ec="white")
-    axes.axvline(profits.mean(), color=INK, linewidth=1.2)
-    chart.numbers_beside(axes, "Scenarios", whole=True)
-    chart.numbers_below(axes, f"Profit a day, {currency}", whole=True)
+    scenarios, width = np.histogram(profits, edges)[0], edges[1] - edges[0]
+    top = 1.05 * scenarios.max()
+    panel.marks.append(Bars(edges[:-1] + width / 2, scenarios, PALE_BLUE, 0.96 * width))
+    panel.marks.append(upright_lines([profits.mean()], 0, top, INK, 1.2))
+    chart.numbers_beside(panel, "Scenarios", (0, top), whole=True)
+    chart.numbers_below(panel, f"Profit a day, {currency}", (edges[0] - width / 2, edges[-1] + width / 2))
     return Exhibit("profit", "The spread of profit", "Each scenario is planned for by itself.", chart.finished())
 
 
 def _train_spread(trains: Floats) -> Exhibit:
     chart = Chart(right=36)
-    axes = chart.panel(125)
+    panel = chart.panel(125)
     counts, scenarios = np.unique(trains, return_counts=True)
-    axes.bar(counts, scenarios, 0.8, color=BLUE, linewidth=0)
-    axes.set_xlim(counts[0] - 1.5, counts[-1] + 1.5)
-    chart.numbers_beside(axes, "Scenarios", whole=True)
-    chart.numbers_below(axes, "Trains a day", whole=True)
+    panel.marks.append(Bars(counts, scenarios, BLUE, 0.8))
+    chart.numbers_beside(panel, "Scenarios", (0, 1.05 * scenarios.max()), whole=True)
+    chart.numbers_below(panel, "Trains a day", (max(counts[0] - 1.5, -0.6), counts[-1] + 1.5))
     return Exhibit("trains", "The spread of trains", "How many plans run each number of trains.", chart.finished())
 
 
@@ -63,8 +65,8 @@ def _service_choice(batch: "Batch") -> Exhibit:
         if pattern in rows and period in columns:
             percent[rows[pattern], columns[period]] = 100 * share
     percent = np.where(percent < 1, percent, percent.round())
-    figure = shaded_table(percent, Names(list(rows), "Pattern"), period_names(case), scale_of_amounts(percent, "%"))
+    drawing = shaded_table(percent, Names(list(rows), "Pattern"), period_names(case), scale_of_amounts(percent, "%"))
     caption = "The percentage of the plans that run each service, with the most used patterns first."
     if len(use) > len(rows):
         caption += f" These are {len(rows)} of {len(use):,} patterns."
-    return Exhibit("service_choice", "How often each service is chosen", caption, figure)
+    return Exhibit("service_choice", "How often each service is chosen", caption, drawing)

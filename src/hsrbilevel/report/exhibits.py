@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hsrbilevel.report import flow_figures, plan_figures, progress_figures
-from hsrbilevel.report.chart import Exhibit
+from hsrbilevel.report.marks import Exhibit
 from hsrbilevel.report.services import Services
 from hsrbilevel.results.result import Result
 

@@ -11,19 +11,9 @@ from hsrbilevel.common.phrases import amount
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.labels import pair_name
 from hsrbilevel.data.sections import crossing_tonnes
-from hsrbilevel.report.chart import (
-    AMBER,
-    BLUE,
-    FAINT,
-    MUTED,
-    PALE_BLUE,
-    Chart,
-    Exhibit,
-    Names,
-    chart_with_names,
-    line_key,
-)
+from hsrbilevel.report.chart import Chart, Names, chart_with_names, level_lines, upright_lines
 from hsrbilevel.report.lettering import brief, fitted
+from hsrbilevel.report.marks import AMBER, BLUE, MUTED, PALE_BLUE, Bars, Dots, Drawing, Exhibit, Key
 from hsrbilevel.report.services import Services, period_names
 from hsrbilevel.report.shading import (
     LIMIT_TOLERANCE,
@@ -31,7 +21,7 @@ from hsrbilevel.report.shading import (
     row_height,
     scale_of_amounts,
     scale_of_limit,
-    shade,
+    shaded,
     shaded_table,
 )
 
@@ -69,88 +59,89 @@ def telling_pairs(services: Services) -> list[Pair]:
 
 def flows_by_pair(case: Case, *, carried: bool) -> Exhibit:
     tonnes, names = case.demand[:-1, 1:], case.stations.names
-    figure = shaded_table(tonnes, Names(names[:-1], "From"), Names(names[1:], "To"), scale_of_amounts(tonnes, " t"))
+    drawing = shaded_table(tonnes, Names(names[:-1], "From"), Names(names[1:], "To"), scale_of_amounts(tonnes, " t"))
     caption = f"Tonnes a day, {amount(tonnes.sum())} in all." + " All demand is carried." * carried
-    return Exhibit("flows_by_pair", "Freight by pair", caption, figure)
+    return Exhibit("flows_by_pair", "Freight by pair", caption, drawing)
 
 
 def freight_by_section(case: Case) -> Exhibit:
     stations = Names(case.stations.names)
     chart = chart_with_names(stations, Names([]))
-    axes = chart.panel(125)
-    axes.stairs(crossing_tonnes(case.demand), np.arange(len(stations)), fill=True, color=PALE_BLUE, linewidth=0)
-    chart.numbers_beside(axes, "Tonnes a day")
-    chart.names_below(axes, stations)
+    panel, tonnes = chart.panel(125), crossing_tonnes(case.demand)
+    panel.marks.append(Bars(np.arange(len(tonnes)) + 0.5, tonnes, PALE_BLUE, 1))
+    chart.numbers_beside(panel, "Tonnes a day", (0, 1.05 * tonnes.max()))
+    chart.names_below(panel, stations)
     caption = f"The demand that crosses each section. The largest train holds {amount(case.hold_t.max())} t."
     return Exhibit("freight_by_section", "Freight along the line", caption, chart.finished())
 
 
 def flows_by_service(services: Services) -> Exhibit:
     tonnes, patterns = services.by_pattern_and_period(services.loaded)
-    figure = shaded_table(tonnes, patterns, period_names(services.case), scale_of_amounts(tonnes, " t"))
+    drawing = shaded_table(tonnes, patterns, period_names(services.case), scale_of_amounts(tonnes, " t"))
     caption = "The tonnes that each service takes on, over all its trains and stops."
-    return Exhibit("flows_by_service", "Freight by period and pattern", caption, figure)
+    return Exhibit("flows_by_service", "Freight by period and pattern", caption, drawing)
 
 
 def train_loads(services: Services) -> Exhibit:
-    shown, stations = services.shown, Names(services.case.stations.names)
-    row, station = np.nonzero(services.stops[shown])
+    shown = services.shown
+    aboard, holds = services.aboard[shown] / services.trains[shown, None], services.case.hold_t[services.pattern[shown]]
+    drawing = loads_by_leg(services.case, services.row_names, services.stops[shown], aboard, holds)
+    caption = "Tonnes on each train of a service from one stop to the next, shaded by the share of its hold."
+    return Exhibit("loads", "Each train's load along the line", caption + services.shown_remark, drawing)
+
+
+def loads_by_leg(case: Case, trains: Names, stops: Bools, aboard: Floats, holds: Floats) -> Drawing:
+    """`stops` and `aboard` are trains × stations."""
+    stations = Names(case.stations.names)
+    row, station = np.nonzero(stops)
     is_leg = row[:-1] == row[1:]
     row, start, end = row[:-1][is_leg], station[:-1][is_leg], station[1:][is_leg]
-    service = shown[row]
-    tonnes = services.aboard[service, start]
-    texts = [brief(round(each, 2)) for each in tonnes / services.trains[service]]
-    cells = Cells(row.astype(float), start.astype(float), end.astype(float), tonnes / services.space[service], texts)
-    scale, height = scale_of_limit("hold"), row_height(len(shown))
-    chart = chart_with_names(stations, services.row_names, scale.keys(cells.value))
-    axes = chart.panel(height * len(shown))
-    shade(axes, cells, scale, chart.panel_width / len(stations), height)
-    chart.names_beside(axes, services.row_names, flush_left=True)
-    chart.names_below(axes, stations)
-    axes.vlines(np.arange(len(stations)), -0.5, len(shown) - 0.5, color=FAINT, linewidth=0.8, zorder=0)
-    axes.plot(np.arange(len(stations)), np.full(len(stations), len(shown) - 0.5), "|", color=MUTED, ms=4, clip_on=False)
-    caption = "Tonnes on each train of a service from one stop to the next, shaded by the share of its hold."
-    return Exhibit("loads", "Each train's load along the line", caption + services.shown_remark, chart.finished())
+    tonnes = aboard[row, start]
+    texts = [brief(round(each, 2)) for each in tonnes.tolist()]
+    cells = Cells(row.astype(float), start.astype(float), end.astype(float), tonnes / holds[row], texts)
+    scale, height = scale_of_limit("hold"), row_height(len(trains))
+    chart = chart_with_names(stations, trains, scale.keys(cells.value))
+    panel, positions, foot = chart.panel(height * len(trains)), np.arange(len(stations)), len(trains) - 0.5
+    panel.marks.append(upright_lines(positions, -0.5, foot))
+    panel.marks += shaded(cells, scale, panel.width / len(stations), height)
+    panel.marks.append(upright_lines(positions, foot, foot + 2.5 / height, MUTED))
+    chart.names_beside(panel, trains, flush_left=True)
+    chart.names_below(panel, stations)
+    return chart.finished()
 
 
 def pair_flows(services: Services, pairs: Sequence[Pair]) -> Exhibit:
     chart, periods = Chart(), period_names(services.case)
     for pair in pairs:
-        axes = chart.panel(80, _pair_title(services.case, pair))
+        panel = chart.panel(80, _pair_title(services.case, pair))
         tonnes = np.bincount(services.period, services.pair_tonnes(*pair), len(periods))
-        axes.bar(np.flatnonzero(tonnes), tonnes[tonnes != 0], 0.7, color=BLUE, linewidth=0)
-        chart.numbers_beside(axes, "Tonnes")
-        chart.names_below(axes, periods)
+        panel.marks.append(Bars(np.flatnonzero(tonnes), tonnes[tonnes != 0], BLUE))
+        chart.numbers_beside(panel, "Tonnes", (0, 1.05 * tonnes.max() or 1))
+        chart.names_below(panel, periods)
     caption = "The periods in which a pair's freight leaves." + _NOT_UNIQUE
     return Exhibit("pair_flows", "A pair's freight by period", caption, chart.finished())
 
 
 def pair_impedance(services: Services, pairs: Sequence[Pair]) -> Exhibit:
     has_limits = services.result.settings.get("capacity", "daily-quota") != "daily-quota"
-    styles = {"carries the pair": (BLUE, BLUE), "serves it, but is not used": (MUTED, "white")}
-    styles |= {"is full for the pair": (AMBER, AMBER)} if has_limits else {}
-    chart = Chart(
-        [
-            line_key(label, color=edge, mfc=face, marker="o", markersize=5, ls="")
-            for label, (edge, face) in styles.items()
-        ]
-    )
+    keys = [Key("carries the pair", BLUE, "dot"), Key("serves it, but is not used", MUTED, "ring")]
+    chart = Chart([*keys, Key("is full for the pair", AMBER, "dot")] if has_limits else keys)
+    periods = period_names(services.case)
     for pair in pairs:
-        axes = chart.panel(95, _pair_title(services.case, pair))
+        panel = chart.panel(95, _pair_title(services.case, pair))
         serves, impedance = services.serving(*pair), services.path_impedance(*pair)
         carries = services.pair_tonnes(*pair) > LIMIT_TOLERANCE * services.case.demand[pair]
         full = serves & _is_full(services, pair)
         places = _side_by_side(services, serves)
-        for (edge, face), where in zip(
-            styles.values(), (carries & ~full, serves & ~carries & ~full, full), strict=False
-        ):
-            layer = 2 if face == "white" else 3
-            axes.plot(places[where], impedance[where], "o", color=edge, mfc=face, ms=5, clip_on=False, zorder=layer)
         if carries.any():
-            axes.axhline(impedance[carries].max(), color=PALE_BLUE, linewidth=0.8, zorder=1)
-        axes.set_ylim(0, 1.15 * impedance[serves].max(initial=0) or 1)
-        chart.numbers_beside(axes, f"{services.case.currency} per tonne")
-        chart.names_below(axes, period_names(services.case))
+            panel.marks.append(level_lines([impedance[carries].max()], -0.5, len(periods) - 0.5, PALE_BLUE))
+        kinds = {MUTED: serves & ~carries & ~full, BLUE: carries & ~full} | ({AMBER: full} if has_limits else {})
+        for colour, where in kinds.items():
+            is_unused = colour == MUTED
+            panel.marks.append(Dots(places[where], impedance[where], colour, 5 if is_unused else 6, hollow=is_unused))
+        top = 1.15 * impedance[serves].max(initial=0) or 1
+        chart.numbers_beside(panel, f"{services.case.currency} per tonne", (0, top))
+        chart.names_below(panel, periods)
     caption = "A dot for each service that serves the pair. At equilibrium, those that carry it have one impedance, "
     caption += "and only a full one can have less." if has_limits else "and none has less."
     return Exhibit("impedance", "A pair's impedance by period", caption, chart.finished())

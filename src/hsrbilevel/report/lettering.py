@@ -1,24 +1,13 @@
-"""Text in figures: how wide it is, how it is cut to fit, and which fonts can show it."""
+"""Text in figures: how wide it is, and how it is cut to fit."""
 
 import re
 import unicodedata
-
-from matplotlib.font_manager import fontManager
+from functools import cache
 
 TEXT_SIZE = 8.0
 LONGEST_LABEL = 175.0
 
-_CHINESE_FONTS = (
-    *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "Hiragino Sans GB"),
-    *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimHei", "Heiti TC", "Arial Unicode MS"),
-)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-def font_families() -> list[str]:
-    """matplotlib's own font, and then those installed here that have Chinese characters."""
-    installed = {font.name for font in fontManager.ttflist}
-    return ["DejaVu Sans", *(family for family in _CHINESE_FONTS if family in installed)]
 
 
 def text_width(text: str, size: float = TEXT_SIZE) -> float:
@@ -26,6 +15,7 @@ def text_width(text: str, size: float = TEXT_SIZE) -> float:
     return size * sum(map(_ems, text))
 
 
+@cache
 def _ems(character: str) -> float:
     if character in " ·.,:;'!|()[]fijlrtI":
         return 0.35
@@ -39,9 +29,13 @@ def is_ideographic(text: str) -> bool:
     return all(unicodedata.name(character, "").startswith("CJK UNIFIED") for character in text)
 
 
+def on_one_line(text: str) -> str:
+    return _UNPRINTABLE.sub(" ", text)
+
+
 def fitted(text: str, width: float = LONGEST_LABEL) -> str:
     """The text on one line. If it is too long its middle goes, because names often differ only at the end."""
-    text = _UNPRINTABLE.sub(" ", text)
+    text = on_one_line(text)
     if text_width(text) <= width:
         return text
     shortened = (f"{text[:kept]}…{text[-kept:]}" for kept in range(min(len(text) // 2, 60), 0, -1))

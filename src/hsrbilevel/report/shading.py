@@ -1,19 +1,16 @@
 """Tables of shaded cells, each with its figure where there is room."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from hsrbilevel.common.frozen import Floats
-from hsrbilevel.report.chart import AMBER, FAINT, INK, RED, Key, Names, chart_with_names, patch_key
+from hsrbilevel.report.chart import Names, chart_with_names, level_lines, round_step, upright_lines
 from hsrbilevel.report.lettering import brief, text_width
+from hsrbilevel.report.marks import AMBER, INK, RED, WHITE, Boxes, Drawing, Key, Mark, Text
 
 _BLUES = ("#dfebf6", "#b5d1ea", "#7fb0d9", "#3f7fba", "#174a80")
 _DARK = (*_BLUES[3:], RED)
@@ -39,7 +36,7 @@ class Scale(NamedTuple):
     def keys(self, values: Floats) -> list[Key]:
         """The classes up to the highest that occurs."""
         shown = max(self.classes(values), default=-1) + 1
-        return list(map(patch_key, self.colours[:shown], self.labels[:shown]))
+        return list(map(Key, self.labels[:shown], self.colours[:shown]))
 
 
 class Cells(NamedTuple):
@@ -53,9 +50,9 @@ class Cells(NamedTuple):
 
 
 def scale_of_amounts(values: Floats, unit: str, *, whole: bool = False) -> Scale:
-    locator = MaxNLocator(len(_BLUES), integer=whole, steps=[1, 2, 2.5, 5, 10])
-    edges = [float(edge) for edge in locator.tick_values(0, float(values.max(initial=0)) or 1) if edge >= 0]
-    edges = [*edges[:-1][: len(_BLUES)], edges[-1]]
+    largest = float(values.max(initial=0)) or 1
+    step = round_step(largest, len(_BLUES), whole=whole, factors=(1, 2, 2.5, 5, 10))
+    edges = [at * step for at in range(math.ceil(largest / step * (1 - 1e-12)) + 1)]
     if not whole and (values > edges[1]).sum() < 0.1 * np.count_nonzero(values):
         edges = _growing_edges(float(values.max()))
     labels = [
@@ -87,13 +84,10 @@ def row_height(rows: int) -> float:
     return float(np.clip(400 / rows, min(10.5, _TALLEST / rows), 17))
 
 
-def shade(axes: Axes, cells: Cells, scale: Scale, column_width: float, height: float) -> None:
+def shaded(cells: Cells, scale: Scale, column_width: float, height: float) -> Iterator[Mark]:
     """`column_width` and `height` are the points that one step takes along each axis."""
     colours = [scale.colours[each] for each in scale.classes(cells.value)]
-    corners = [(cells.start, -0.5), (cells.end, -0.5), (cells.end, 0.5), (cells.start, 0.5)]
-    boxes = np.stack([np.column_stack([x, cells.row + down]) for x, down in corners], axis=1)
-    edge = min(column_width, height) / 14
-    axes.add_collection(PolyCollection(list(boxes), facecolors=colours, edgecolors="white", linewidths=edge))
+    yield Boxes(cells.row, cells.start, cells.end, colours, min(column_width, height) / 14)
     fitting = [
         at
         for at, room in enumerate((cells.end - cells.start) * column_width)
@@ -102,23 +96,23 @@ def shade(axes: Axes, cells: Cells, scale: Scale, column_width: float, height: f
     # Figures in a few cells of one size would draw the eye to the small values, which are the ones that fit.
     is_patchy = len(fitting) < len(colours) and np.ptp(cells.end - cells.start) == 0
     for at in fitting if len(fitting) <= _MOST_FIGURES and not is_patchy else ():
-        colour = "white" if colours[at] in _DARK else INK
+        colour = WHITE if colours[at] in _DARK else INK
         middle = (cells.start[at] + cells.end[at]) / 2
-        axes.text(middle, cells.row[at], cells.text[at], size=_CELL_TEXT, color=colour, ha="center", va="center")
+        yield Text(middle, cells.row[at], cells.text[at], size=_CELL_TEXT, colour=colour)
 
 
-def shaded_table(values: Floats, rows: Names, columns: Names, scale: Scale, *, percent: bool = False) -> Figure:
+def shaded_table(values: Floats, rows: Names, columns: Names, scale: Scale, *, percent: bool = False) -> Drawing:
     """Rows × columns. Cells of zero stay blank."""
     row, column = np.nonzero(values)
     filled = values[row, column]
     texts = [(f"{value:.0%}" if np.isfinite(value) else "∞") if percent else brief(value) for value in filled]
     chart = chart_with_names(columns, rows, scale.keys(filled))
     height = row_height(len(rows))
-    axes = chart.panel(height * len(rows))
-    axes.hlines(np.arange(len(rows)), -0.5, len(columns) - 0.5, color=FAINT, linewidth=0.6, zorder=0)
-    axes.vlines(np.arange(len(columns)), -0.5, len(rows) - 0.5, color=FAINT, linewidth=0.6, zorder=0)
+    panel = chart.panel(height * len(rows))
+    panel.marks.append(level_lines(np.arange(len(rows)), -0.5, len(columns) - 0.5, width=0.6))
+    panel.marks.append(upright_lines(np.arange(len(columns)), -0.5, len(rows) - 0.5, width=0.6))
     cells = Cells(row.astype(float), column.astype(float) - 0.5, column.astype(float) + 0.5, filled, texts)
-    shade(axes, cells, scale, chart.panel_width / len(columns), height)
-    chart.names_beside(axes, rows)
-    chart.names_below(axes, columns)
+    panel.marks += shaded(cells, scale, panel.width / len(columns), height)
+    chart.names_beside(panel, rows)
+    chart.names_below(panel, columns)
     return chart.finished()
