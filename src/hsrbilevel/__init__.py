@@ -17,31 +17,39 @@ if TYPE_CHECKING:
     from hsrbilevel.data.case import Case
     from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
     from hsrbilevel.data.plan import Plan
+    from hsrbilevel.data.timing import Products, ReadyTime, Timing
     from hsrbilevel.formats.case_reader import load_case
     from hsrbilevel.formats.plan_files import load_plan
     from hsrbilevel.results.progress import Interrupted, Progress
     from hsrbilevel.results.reader import load_result
-    from hsrbilevel.results.result import Equilibrium, Result
+    from hsrbilevel.results.result import Equilibrium, Freight, Result
+    from hsrbilevel.timetables.trains import Call, PassengerTrain
 
 # Names load on first use, so that the command line can settle NumPy's threads before NumPy starts.
 _HOMES = {
+    "Call": "timetables.trains",
     "Case": "data.case",
     "Equilibrium": "results.result",
     "Fault": "common.errors",
-    "Remark": "common.remarks",
-    "Violation": "common.remarks",
+    "Freight": "results.result",
     "InputError": "common.errors",
     "Interrupted": "results.progress",
+    "PassengerTrain": "timetables.trains",
     "PatternRule": "data.parts",
     "Patterns": "data.parts",
     "Periods": "data.parts",
     "Plan": "data.plan",
+    "Products": "data.timing",
     "Progress": "results.progress",
     "Protection": "data.parts",
+    "ReadyTime": "data.timing",
+    "Remark": "common.remarks",
     "Result": "results.result",
     "ServiceTerms": "data.parts",
     "Stations": "data.parts",
     "Table": "common.table",
+    "Timing": "data.timing",
+    "Violation": "common.remarks",
     "check": "api.solver",
     "evaluate": "api.evaluation",
     "load_batch": "batch.saved",
@@ -55,22 +63,28 @@ _HOMES = {
 }
 
 __all__ = [
+    "Call",
     "Case",
     "Equilibrium",
     "Fault",
+    "Freight",
     "InputError",
     "Interrupted",
+    "PassengerTrain",
     "PatternRule",
     "Patterns",
     "Periods",
     "Plan",
+    "Products",
     "Progress",
     "Protection",
+    "ReadyTime",
     "Remark",
     "Result",
     "ServiceTerms",
     "Stations",
     "Table",
+    "Timing",
     "Violation",
     "__version__",
     "check",

@@ -133,6 +133,8 @@ def test_quotas_are_optional_and_a_misnamed_table_is_told(tmp_path):
 
 
 def test_what_is_not_a_case(tmp_path):
-    assert "the built-in case is beijing-xian" in str(refusal(hb.load_case, tmp_path / "nowhere"))
+    assert "the built-in cases are beijing-xian and beijing-xian-timed" in str(
+        refusal(hb.load_case, tmp_path / "nowhere")
+    )
     assert "is not a case" in str(refusal(hb.load_case, tmp_path))
     assert "--demand" in str(refusal(hb.load_case, TINY / "demand_t.csv"))

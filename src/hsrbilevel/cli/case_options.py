@@ -13,7 +13,8 @@ from hsrbilevel.tables.cells import READING_OPTIONS
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:
-    purpose = "a case folder, a workbook, or the built-in case beijing-xian" + " (the default)" * optional
+    purpose = "a case folder, a workbook, or a built-in case: beijing-xian-timed or beijing-xian"
+    purpose += " (the default)" * optional
     parser.add_argument("case", metavar="CASE", nargs="?" if optional else None, default="beijing-xian", help=purpose)
     group = add_reading_options(parser)
     if demand:

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+DAY = 24 * 60
+
 
 def clock_time(text: str) -> str:
     """A time of day as HH:MM, also from 6:00:00, 6:00 PM or a spreadsheet's 0.25. Other text stays as it is."""
@@ -19,7 +21,9 @@ def clock_time(text: str) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
-DAY = 24 * 60
+def is_clock(text: str) -> bool:
+    """Whether `minutes_of` reads it."""
+    return bool(re.fullmatch(r"[0-9]{1,3}:[0-5][0-9]", text))
 
 
 def minutes_of(text: str) -> int:

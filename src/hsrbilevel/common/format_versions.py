@@ -9,7 +9,7 @@ from collections.abc import Callable
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.version import __version__
 
-NEWEST_READ = 1
+NEWEST_READ = 2
 
 
 class UnknownFormatError(InputError):

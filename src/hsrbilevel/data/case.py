@@ -16,6 +16,7 @@ from hsrbilevel.common.names import name_key
 from hsrbilevel.data.demand import pair_matrix, read_demand
 from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, ServiceTerms, Stations
 from hsrbilevel.data.timing import Timing
+from hsrbilevel.data.timing_validation import timing_faults
 from hsrbilevel.data.validation import case_faults, size_faults
 from hsrbilevel.tables.cells import Reading
 
@@ -26,8 +27,8 @@ class Case(Frozen):
 
     Pair tables are origins × destinations: `demand` is the paper's q, `quota_pct` ψ and `arc_capacity_kg` H.
     Demand that runs the other way, or starts and ends at one station, moves to `demand_set_aside`.
-    Give `patterns` or a `pattern_rule`. `assumptions` names the figures that were filled in for the user,
-    and `notes` tells what reading the files found.
+    Give `patterns` or a `pattern_rule`. A case with `timing` is timed. `assumptions` names the figures that were
+    filled in for the user, and `notes` tells what reading the files found.
     """
 
     name: str
@@ -80,6 +81,8 @@ class Case(Frozen):
             raise InputError(Fault("give either a list of patterns or a rule for them", "patterns"))
         if faults := list(size_faults(len(stations), len(periods), 1 if patterns is None else len(patterns))):
             raise InputError(faults)
+        if not isinstance(timing, Timing | None):
+            raise InputError(Fault(f"expected a Timing, found {timing!r:.60}", "case", column="timing"))
         pattern_rule = pattern_rule and pattern_rule.along(stations)
         patterns = patterns if pattern_rule is None else pattern_rule.patterns()
         assert patterns is not None
@@ -104,11 +107,11 @@ class Case(Frozen):
             demand_set_aside=read_only(np.tril(demand)),
             quota_pct=None if quota_pct is None else _pair_table(quota_pct, stations, "quota_pct"),
             arc_capacity_kg=_pair_table(arc_capacity_kg, stations, "arc_capacity_kg"),
-            timing=timing,
+            timing=timing and timing.along(stations),
             assumptions=texts(assumptions, None, "case", "assumptions"),
             notes=tuple(notes),
         )
-        if faults := list(case_faults(self)):
+        if faults := [*case_faults(self), *timing_faults(self)]:
             raise InputError(faults)
 
     def __repr__(self) -> str:

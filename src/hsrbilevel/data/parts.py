@@ -16,7 +16,7 @@ from hsrbilevel.data.labelled import Axis, column_labels, in_order, is_left_over
 MOST_OPTIONAL_STOPS_LISTED = 8
 
 
-def _rows_named(ids: Any, table: str, kind: str) -> tuple[tuple[str, ...], Callable[[Any, str], Any]]:
+def rows_named(ids: Any, table: str, kind: str) -> tuple[tuple[str, ...], Callable[[Any, str], Any]]:
     """A table's ids, and what puts another of its columns in their order."""
     axis = Axis(kind, texts(ids, None, table, kind), (), getattr(ids, "index", None))
     return tuple(axis.names), lambda values, column: in_order(values, axis, table, column)
@@ -40,7 +40,7 @@ class Stations(Frozen):
         max_stops: ArrayLike,
         aliases: Sequence[Sequence[str]] | None = None,
     ) -> None:
-        names, ordered = _rows_named(names, "stations", "station")
+        names, ordered = rows_named(names, "stations", "station")
         count, aliases = len(names), ordered(aliases, "aliases")
         if aliases is not None and len(aliases) != count:
             raise InputError(Fault(f"expected {count} entries, found {len(aliases)}", "stations", column="aliases"))
@@ -89,7 +89,7 @@ class Periods(Frozen):
         travel_protection: ArrayLike,
         open: ArrayLike = True,
     ) -> None:
-        ids, ordered = _rows_named(ids, "periods", "period")
+        ids, ordered = rows_named(ids, "periods", "period")
         shape = (len(ids),)
         self._set(
             ids=ids,
@@ -128,7 +128,7 @@ class Patterns(Frozen):
         stop_cost: ArrayLike,
         capacity_t: ArrayLike = np.nan,
     ) -> None:
-        ids, ordered = _rows_named(ids, "patterns", "pattern")
+        ids, ordered = rows_named(ids, "patterns", "pattern")
         shape, stops = (len(ids),), ordered(stops, "stops")
         if labels := column_labels(stops):
             self._set(_stations=labels)

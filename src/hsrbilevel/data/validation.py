@@ -51,13 +51,13 @@ def pair_faults(table: str, values: Floats, names: Sequence[str], most: float | 
         yield Fault(problem, table, names[origin], names[destination], (origin, destination))
 
 
-def _column(table: str, rows: Sequence[str], column: str, values: Floats, **kind: bool) -> Iterator[Fault]:
+def column_faults(table: str, rows: Sequence[str], column: str, values: Floats, **kind: bool) -> Iterator[Fault]:
     for position, value in enumerate(values.tolist()):
         if problem := number_problem(value, **kind):
             yield Fault(problem, table, rows[position], column, (position,))
 
 
-def _ids(table: str, column: str, ids: Sequence[str]) -> Iterator[Fault]:
+def id_faults(table: str, column: str, ids: Sequence[str]) -> Iterator[Fault]:
     seen = set()
     for position, name in enumerate(ids):
         key = name_key(name)
@@ -76,9 +76,9 @@ def _constants(case: "Case") -> Iterator[Fault]:
 
 def station_faults(stations: Stations) -> Iterator[Fault]:
     names, km = stations.names, stations.km
-    yield from _ids("stations", "station", names)
-    yield from _column("stations", names, "km", km, signed=True)
-    yield from _column("stations", names, "max_stops", stations.max_stops, whole=True)
+    yield from id_faults("stations", "station", names)
+    yield from column_faults("stations", names, "km", km, signed=True)
+    yield from column_faults("stations", names, "max_stops", stations.max_stops, whole=True)
     for position, (before, here) in enumerate(pairwise(km.tolist()), start=1):
         if here <= before:
             message = f"kilometres must rise, but {here:g} follows {before:g}"
@@ -92,10 +92,10 @@ def station_faults(stations: Stations) -> Iterator[Fault]:
 
 def _periods(case: "Case") -> Iterator[Fault]:
     periods = case.periods
-    yield from _ids("periods", "period", periods.ids)
-    yield from _column("periods", periods.ids, "max_trains", periods.max_trains, whole=True)
-    yield from _column("periods", periods.ids, "tariff", periods.tariff)
-    yield from _column("periods", periods.ids, "travel_protection", periods.travel_protection, positive=True)
+    yield from id_faults("periods", "period", periods.ids)
+    yield from column_faults("periods", periods.ids, "max_trains", periods.max_trains, whole=True)
+    yield from column_faults("periods", periods.ids, "tariff", periods.tariff)
+    yield from column_faults("periods", periods.ids, "travel_protection", periods.travel_protection, positive=True)
 
 
 def _protection(case: "Case") -> Iterator[Fault]:
@@ -132,11 +132,11 @@ def _patterns(case: "Case") -> Iterator[Fault]:
                 yield Fault(problem, "case", column=key)
         return
     patterns = case.patterns
-    yield from _ids("patterns", "pattern", patterns.ids)
-    yield from _column("patterns", patterns.ids, "run_cost", patterns.run_cost)
-    yield from _column("patterns", patterns.ids, "stop_cost", patterns.stop_cost)
+    yield from id_faults("patterns", "pattern", patterns.ids)
+    yield from column_faults("patterns", patterns.ids, "run_cost", patterns.run_cost)
+    yield from column_faults("patterns", patterns.ids, "stop_cost", patterns.stop_cost)
     own_size = np.where(np.isnan(patterns.capacity_t), 1.0, patterns.capacity_t)
-    yield from _column("patterns", patterns.ids, "capacity_t", own_size, positive=True)
+    yield from column_faults("patterns", patterns.ids, "capacity_t", own_size, positive=True)
     for position in np.flatnonzero(patterns.stops.sum(axis=1) < 2).tolist():
         yield Fault("a pattern needs at least two stops", "patterns", patterns.ids[position], "pattern", (position,))
 

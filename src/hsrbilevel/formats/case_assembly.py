@@ -6,6 +6,7 @@ A table that cannot be read gets a stand-in, which lets the model check the othe
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,11 @@ from hsrbilevel.common.format_versions import UnknownFormatError
 from hsrbilevel.common.frozen import Floats
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, Stations
+from hsrbilevel.data.timing import Products, ReadyTime, Timing
 from hsrbilevel.data.validation import RULE_COSTS
 from hsrbilevel.formats import case_tables
 from hsrbilevel.formats.case_files import CaseFiles
-from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMNS, SETTINGS
+from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMNS, SETTINGS, TIMING_KEYS
 from hsrbilevel.formats.case_settings import Settings
 from hsrbilevel.tables.cells import MOST_FAULTS, Faults, Reading
 from hsrbilevel.tables.known_names import KnownNames
@@ -29,6 +31,8 @@ from hsrbilevel.tables.pairs.reader import find_pairs, read_pairs
 from hsrbilevel.tables.pairs.values import PairValues
 from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import Found
+from hsrbilevel.timetables.runs import Corridor
+from hsrbilevel.timetables.tables import find_timetable, own_trains
 
 _FEWEST_AND_MOST_ROWS = {
     "stations": (2, limits.MAX_STATIONS),
@@ -36,6 +40,8 @@ _FEWEST_AND_MOST_ROWS = {
     "protection": (1, limits.MAX_PERIODS * limits.MAX_STATIONS),
     "patterns": (1, limits.MAX_PATTERNS),
     "services": (0, limits.MAX_PERIODS * limits.MAX_PATTERNS),
+    "products": (1, limits.MAX_PRODUCTS),
+    "ready": (1, limits.MAX_READY_TIMES * (limits.MAX_STATIONS + 1)),
 }
 # The table against which the model checks a column's names.
 _CHECKED_AGAINST = {"level": "protection", "class": "protection", "period": "periods", "pattern": "patterns"}
@@ -56,13 +62,16 @@ class CaseAssembly:
         self._files, self._reading, self._faults = files, reading, Faults()
         self._settings: Settings | None = None
         self._tables: dict[str, Records] = {}
-        self._has_rule = False
+        self._has_rule = self._is_timed = False
+        self._timetable_notes: list[str] = []
         self.pairs: dict[str, PairValues] = {}
 
-    def case(self, *, with_demand: bool, reverse: bool) -> Case:
+    def case(self, *, with_demand: bool, with_timetable: bool, reverse: bool) -> Case:
         with self._collecting():
             self._settings = self._files.settings(self._faults)
-        arguments = self._constants() | self._parts(with_demand)
+            # A case that has lost only its products must not pass for an untimed one.
+            self._is_timed = self._settings.is_timed or (self._settings.format == "2" and "ready" in self._files)
+        arguments = self._constants() | self._parts(with_demand, with_timetable)
         with self._collecting(self._located):
             case = Case(**arguments)
         self._faults.raise_any()
@@ -77,8 +86,9 @@ class CaseAssembly:
 
     def notes(self) -> list[str]:
         """What reading found, in all but the demand table."""
-        notes = self._files.misnamed() + (self._settings.sheet.notes if self._settings else [])
+        notes = self._files.misnamed(is_timed=self._is_timed) + (self._settings.sheet.notes if self._settings else [])
         notes += [note for table in self._tables.values() for note in table.sheet.notes]
+        notes += self._timetable_notes
         return notes + [
             note for name, values in self.pairs.items() if name != "demand_t" for note in values.all_notes()
         ]
@@ -102,7 +112,7 @@ class CaseAssembly:
         constants: dict[str, Any] = {key: settings.text(key, default) for key, default in defaults.items()}
         return constants | {key: settings.number(key) for key in NUMBER_KEYS} | {"assumptions": settings.assumptions}
 
-    def _parts(self, with_demand: bool) -> dict[str, Any]:
+    def _parts(self, with_demand: bool, with_timetable: bool) -> dict[str, Any]:
         protection = self._read("protection", case_tables.read_protection) or [Protection("any", "any", 1, 1)]
         stations = self._read("stations", lambda table: case_tables.read_stations(table, protection))
         periods = self._read("periods", lambda table: case_tables.read_periods(table, protection))
@@ -123,7 +133,30 @@ class CaseAssembly:
             ids = KnownNames("period", periods.ids), KnownNames("pattern", patterns.ids)
             services = self._read("services", lambda table: case_tables.read_services(table, *ids), ids[0])
             parts["services"] = services or ()
+        if self._is_timed and self._settings:
+            parts["timing"] = self._timing(self._settings, stations, known, with_timetable)
         return parts
+
+    def _timing(
+        self, settings: Settings, stations: Stations, known: KnownNames | None, with_timetable: bool
+    ) -> Timing | None:
+        products = self._read("products", case_tables.read_products)
+        if not settings.is_timed:
+            return None
+        rules: dict[str, Any] = {
+            key: settings.time(key) if key == "line_closes" else settings.number(key, 0.0 if "load" in key else None)
+            for key in TIMING_KEYS
+        }
+        ready = self._read("ready", case_tables.read_ready, known)
+        if known and (table := self._tables.get("stations")):
+            rules["no_siding"] = [*compress(stations.names, np.logical_not(table.flags("siding", blank=True)))]
+        if known and with_timetable and "timetable" in self._files:
+            with self._collecting():
+                found = self._files.find("timetable", lambda sheet: find_timetable(sheet, known), known.spellings)
+                rules["timetable"] = own_trains(found, Corridor(known, stations.km.tolist()), self._reading)
+                self._timetable_notes = found.sheet.notes
+        products = products or Products(["any"], 1, rival_price=1, rival_speed_kmh=1, spread=0.5)
+        return Timing(products=products, ready=ready if known and ready else [ReadyTime(0, 1)], **rules)
 
     def _patterns_or_rule(self, count: int, stations: KnownNames | None) -> dict[str, Any]:
         settings, table, place = self._settings, self._tables.get("stations"), str(self._files.path)
@@ -147,13 +180,16 @@ class CaseAssembly:
 
     def _read(self, name: str, convert: Callable[[Records], Found], known: KnownNames | None = None) -> Found | None:
         optional, (fewest, most) = OPTIONAL_COLUMNS.get(name, ()), _FEWEST_AND_MOST_ROWS[name]
+        optional += ("siding",) * (name == "stations" and self._is_timed)
         with self._collecting():
             layout = self._files.find(
                 name,
                 lambda sheet: find_layout(sheet, COLUMNS[name], optional, known or ()),
                 known.spellings if known else (),
             )
-            table = Records(layout, self._reading, self._faults, most, "rows" if name == "protection" else name)
+            table = Records(
+                layout, self._reading, self._faults, most, "rows" if name in ("protection", "ready") else name
+            )
             if len(table.rows) < fewest:
                 raise InputError(table.sheet.fault(f"has {len(table.rows)} rows of data, and needs at least {fewest}"))
             part = convert(table)
@@ -180,6 +216,8 @@ class CaseAssembly:
         name, column = fault.source or "", fault.column or ""
         if name == SETTINGS:
             return self._settings.fault(fault.message, column) if self._settings else None
+        if name in self.pairs and not fault.position:
+            return self.pairs[name].sheet.fault(fault.message)
         if name in self.pairs:
             return self._located_pair(fault, self.pairs[name])
         if name not in self._tables:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.formats.case_format import CASE, COLUMNS, OPTIONAL_TABLES, PAIR_TABLES, SETTINGS, SUMMARY
+from hsrbilevel.formats.case_format import CASE, COLUMNS, OPTIONAL_TABLES, PAIR_TABLES, SETTINGS, SUMMARY, TIMED_TABLES
 from hsrbilevel.formats.case_settings import Settings, read_settings_sheet, read_toml
 from hsrbilevel.tables.cells import Faults, Reading, Sheet
 from hsrbilevel.tables.headers import near_miss
@@ -42,8 +42,8 @@ class CaseFiles:
     def settings(self, faults: Faults) -> Settings:
         place = self._place(SETTINGS)
         if isinstance(place, Path):
-            return read_toml(place, self._reading, faults)
-        return read_settings_sheet(place, self._reading, faults)
+            return read_toml(place, self._reading, faults, "products" in self)
+        return read_settings_sheet(place, self._reading, faults, "products" in self)
 
     def find(self, table: str, find: Callable[[Sheet], Found], names: Collection[str] = ()) -> Found:
         place = self._place(table)
@@ -51,10 +51,11 @@ class CaseFiles:
             return find(place)
         return only_table(open_sheets(place, self._reading, names), find, place, self._reading.sheet or table)
 
-    def misnamed(self) -> list[str]:
+    def misnamed(self, *, is_timed: bool) -> list[str]:
         """Notes on files that look like an optional table which the case lacks."""
-        absent = [table for table in OPTIONAL_TABLES if table not in self]
-        notes = []
+        absent = [table for table in OPTIONAL_TABLES + ("timetable",) * is_timed if table not in self]
+        unread = [table for table in TIMED_TABLES if table in self and not is_timed]
+        notes = [f"{self.path}: the table {table} was not read, since the case is not timed." for table in unread]
         for name in sorted(self._places.keys() - {SETTINGS, *COLUMNS, *PAIR_TABLES}):
             meant = next((table for table in absent if table[:5] in name), None) or near_miss(name, absent)
             if meant:
@@ -78,11 +79,12 @@ class CaseFiles:
 def _locate(source: str | os.PathLike[str]) -> Path:
     path = as_path(source)
     built_in = sorted(folder.name for folder in BUILT_IN.iterdir() if (folder / "case.toml").is_file())
-    # A folder of results that is named after the built-in case must not hide it.
+    # A folder of results that is named after a built-in case must not hide it.
     if str(source) in built_in and not (path / "case.toml").is_file():
         return BUILT_IN / path
     if not os.path.exists(path):  # noqa: PTH110  (pathlib's raises for a name that is too long)
-        raise InputError(Fault(f"no such folder or workbook; the built-in case is {', '.join(built_in)}", str(path)))
+        message = f"no such folder or workbook; the built-in cases are {' and '.join(built_in)}"
+        raise InputError(Fault(message, str(path)))
     if (path / SUMMARY).is_file() and not (path / "case.toml").is_file():
         raise InputError(Fault(f"is a saved result; its case is {path / CASE}", str(path)))
     return path.parent if path.name.lower() == "case.toml" else path

@@ -52,7 +52,7 @@ def load_case(
     )
     inside_case = replace(reading, inside_case=True)
     assembly = CaseAssembly(CaseFiles(source, inside_case), inside_case)
-    case = assembly.case(with_demand=demand is None, reverse=reverse)
+    case = assembly.case(with_demand=demand is None, with_timetable=True, reverse=reverse)
     notes = assembly.notes()
     if demand is None:
         notes += demand_notes(assembly.pairs["demand_t"], reverse=reverse, always=False)

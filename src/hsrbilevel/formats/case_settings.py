@@ -11,13 +11,14 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.format_versions import check_format
 from hsrbilevel.common.names import name_key
 from hsrbilevel.data.validation import RULE_COSTS
-from hsrbilevel.formats.case_format import NUMBER_KEYS, TEXT_KEYS
+from hsrbilevel.formats.case_format import NUMBER_KEYS, TEXT_KEYS, TIMING_KEYS
 from hsrbilevel.tables.cells import Faults, Reading, Sheet, cell_text, shown
 from hsrbilevel.tables.files.decoding import find_encoding
 from hsrbilevel.tables.files.text import lines_of
 from hsrbilevel.tables.headers import near_miss
 from hsrbilevel.tables.numerals import NotANumberError, Numerals, is_number
 from hsrbilevel.tables.sheets import opener
+from hsrbilevel.tables.times import minutes_in, not_a_time
 
 _KEYS = ("format", "assumptions", *TEXT_KEYS, *NUMBER_KEYS, *RULE_COSTS)
 _LARGEST_TOML = 2**20
@@ -28,31 +29,40 @@ _Entry = tuple[str, Any, int | None]
 
 
 class Settings:
-    """The values by key. One that cannot be read adds to `faults`."""
+    """The values by key. One that cannot be read adds to `faults`.
 
-    def __init__(self, sheet: Sheet, entries: list[_Entry], reading: Reading, faults: Faults) -> None:
+    A table called products may be the user's own, in a case of format 1 that has none of a timed case's keys.
+    """
+
+    def __init__(
+        self, sheet: Sheet, entries: list[_Entry], reading: Reading, faults: Faults, has_products: bool
+    ) -> None:
         self.sheet, self._faults = sheet, faults
         self._values: dict[str, Any] = {}
         self._rows: dict[str, int | None] = {}
         self.assumptions: list[str] = []
+        self.format: str | None = None
         for label, value, row in entries:
             if _key(label) == "format":
-                check_format("case", str(value).removesuffix(".0"), partial(sheet.fault, row=row))
+                self.format = str(value).removesuffix(".0")
+                check_format("case", self.format, partial(sheet.fault, row=row))
+        self.is_timed = has_products and (self.format != "1" or any(_key(each[0]) in TIMING_KEYS for each in entries))
+        keys = _KEYS + TIMING_KEYS * self.is_timed
         for label, value, row in entries:
             if (key := _key(label)) == "assumptions":
                 self.assumptions += map(str, value) if isinstance(value, list) else [str(value)] * (value != "")
             elif key in self._values:
                 faults.add(sheet.fault(f"the key '{key}' appears twice", row))
-            elif key in _KEYS:
+            elif key in keys:
                 self._values[key], self._rows[key] = value, row
         for label, _, row in entries:
-            if _key(label) in _KEYS:
+            if _key(label) in keys:
                 continue
-            if meant := near_miss(label, [key for key in _KEYS if key not in self]):
+            if meant := near_miss(label, [key for key in keys if key not in self]):
                 faults.add(sheet.fault(f"unknown key {shown(label)}; is it '{meant}'?", row))
             else:
                 sheet.note(f"the key {shown(label)} was not used")
-        numbers = (self._values.get(key) for key in NUMBER_KEYS + RULE_COSTS)
+        numbers = (self._values.get(key) for key in NUMBER_KEYS + RULE_COSTS + TIMING_KEYS)
         self._numerals = Numerals(sheet, reading, (value for value in numbers if isinstance(value, str)))
 
     def __contains__(self, key: str) -> bool:
@@ -75,8 +85,16 @@ class Settings:
             self._faults.add(self.fault(str(error), key))
             return math.nan
 
+    def time(self, key: str) -> float:
+        """In minutes."""
+        value = self._values.get(key)
+        cell = value if isinstance(value, float) else str(value)
+        if (minutes := minutes_in(cell)) is None:
+            self._faults.add(self.fault(f"the key '{key}' is missing" if value is None else not_a_time(cell), key))
+        return math.nan if minutes is None else minutes
 
-def read_toml(path: Path, reading: Reading, faults: Faults) -> Settings:
+
+def read_toml(path: Path, reading: Reading, faults: Faults, has_products: bool) -> Settings:
     open_file, sheet = opener(path), Sheet("case", str(path), lambda: iter(()))
     if path.stat().st_size > _LARGEST_TOML:
         raise InputError(sheet.fault(f"is larger than the limit of {_LARGEST_TOML >> 20} MB"))
@@ -92,7 +110,9 @@ def read_toml(path: Path, reading: Reading, faults: Faults) -> Settings:
         message = f"is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal point"
         raise InputError(sheet.fault(message, int(place[1]) if place else None)) from None
     rows = {line.partition("=")[0].strip(" \t\"'"): number for number, line in enumerate(lines, start=1)}
-    return Settings(sheet, [(key, value, rows.get(key)) for key, value in content.items()], reading, faults)
+    return Settings(
+        sheet, [(key, value, rows.get(key)) for key, value in content.items()], reading, faults, has_products
+    )
 
 
 def _with_plain_spaces(line: str) -> str:
@@ -100,7 +120,7 @@ def _with_plain_spaces(line: str) -> str:
     return re.sub(r"^[^\"']+", lambda start: re.sub("[\u00a0\u3000]", " ", start[0]), line)
 
 
-def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults) -> Settings:
+def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults, has_products: bool) -> Settings:
     entries: list[_Entry] = []
     columns: tuple[int, int] | None = None
     for row in sheet.rows():
@@ -109,9 +129,9 @@ def read_settings_sheet(sheet: Sheet, reading: Reading, faults: Faults) -> Setti
             columns = labels.index("key"), labels.index("value")
         key_at, value_at = columns or (row.filled()[0], row.filled()[0] + 1)
         key, value = cell_text(row.cell(key_at)), row.cell(value_at)
-        if _key(key) in _KEYS or (is_number(value) and len(entries) < _MOST_UNKNOWN_KEYS):
+        if _key(key) in _KEYS + TIMING_KEYS or (is_number(value) and len(entries) < _MOST_UNKNOWN_KEYS):
             entries.append((key, value, row.number))
-    return Settings(sheet, entries, reading, faults)
+    return Settings(sheet, entries, reading, faults, has_products)
 
 
 def _key(label: str) -> str:

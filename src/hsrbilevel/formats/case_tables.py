@@ -6,6 +6,7 @@ import numpy as np
 
 from hsrbilevel.common.names import name_key
 from hsrbilevel.data.parts import Patterns, Periods, Protection, ServiceTerms, Stations
+from hsrbilevel.data.timing import DUE_TERMS, PRODUCT_TERMS, Products, ReadyTime
 from hsrbilevel.formats.case_format import SERVICE_TERMS
 from hsrbilevel.tables.cells import column_letters, is_blank, yes_or_no
 from hsrbilevel.tables.known_names import KnownNames
@@ -31,7 +32,7 @@ def read_periods(table: Records, protection: list[Protection]) -> Periods:
         for cell, text in zip(table.cells("start"), table.texts("start"), strict=True)
     ]
     levels = _as_in_protection(table.texts("level"), [row.level for row in protection])
-    is_open = table.flags("open", blank_is_no=False)
+    is_open = table.flags("open", blank=None)
     return Periods(table.ids("period"), starts, levels, max_trains, tariff, travel_protection, is_open)
 
 
@@ -75,3 +76,13 @@ def read_services(table: Records, periods: KnownNames, patterns: KnownNames) -> 
         ServiceTerms(periods.spelling(period), patterns.spelling(pattern), *(None if math.isnan(v) else v for v in row))
         for period, pattern, row in zip(table.texts("period"), table.texts("pattern"), terms, strict=True)
     ]
+
+
+def read_products(table: Records) -> Products:
+    terms = [term for term in PRODUCT_TERMS if term != "due_by"]
+    columns = dict(zip(terms, table.numbers(*terms, optional=DUE_TERMS, any_unit=["share"]), strict=True))
+    return Products(table.ids("product"), **columns, due_by=table.times("due_by", optional=True))
+
+
+def read_ready(table: Records) -> list[ReadyTime]:
+    return list(map(ReadyTime, table.times("time"), *table.numbers("share", any_unit=["share"]), table.texts("origin")))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hsrbilevel.common.clock import clock_text
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.files import content_of, sync_folder, unwritable, writable, write_file
 from hsrbilevel.common.folders import FileSet
@@ -18,6 +19,7 @@ from hsrbilevel.data.case import Case
 from hsrbilevel.data.validation import RULE_COSTS
 from hsrbilevel.formats import case_format
 from hsrbilevel.formats.case_format import COLUMNS
+from hsrbilevel.formats.timing_rows import timing_tables
 from hsrbilevel.tables.known_names import KnownNames, ids_to_write
 from hsrbilevel.tables.name_lists import join_names
 from hsrbilevel.tables.sheets import as_path
@@ -80,9 +82,11 @@ def written_files(folder: Path) -> set[str]:
         return {_SETTINGS_FILE, *CASE_FILES.files.intersection(tables.partition("\n")[0].split())}
     # Version 0.1 kept no list, and began every table with a byte-order mark.
     optional = (f"{table}.csv" for table in case_format.OPTIONAL_TABLES)
-    return set(CASE_FILES.files) - {
-        name for name in optional if not codecs.BOM_UTF8.startswith(content_of(folder / name)[:3])
-    }
+    return (
+        set(CASE_FILES.files)
+        - {f"{table}.csv" for table in case_format.TIMED_TABLES}
+        - {name for name in optional if not codecs.BOM_UTF8.startswith(content_of(folder / name)[:3])}
+    )
 
 
 def _settings(case: Case) -> Iterator[tuple[str, Any]]:
@@ -91,6 +95,9 @@ def _settings(case: Case) -> Iterator[tuple[str, Any]]:
         yield key, getattr(case, key)
     for key in RULE_COSTS if case.pattern_rule else ():
         yield key, getattr(case.pattern_rule, key)
+    for key in case_format.TIMING_KEYS if case.timing else ():
+        value = getattr(case.timing, key)
+        yield key, clock_text(value) if key == "line_closes" else value
     if case.assumptions:
         yield "assumptions", case.assumptions
 
@@ -128,7 +135,7 @@ def case_tables(case: Case) -> dict[str, list[tuple[Any, ...]]]:
         tables["patterns"] = _pattern_rows(case)
     if case.services:
         tables["services"] = [COLUMNS["services"] + case_format.SERVICE_TERMS, *map(astuple, case.services)]
-    return tables
+    return tables | (timing_tables(case.timing) if case.timing else {})
 
 
 def _station_rows(case: Case) -> list[tuple[Any, ...]]:
@@ -137,6 +144,8 @@ def _station_rows(case: Case) -> list[tuple[Any, ...]]:
     columns: dict[str, Any] = dict(zip(COLUMNS["stations"], values, strict=True))
     if case.pattern_rule:
         columns["always_stop"] = case.pattern_rule.always_stop
+    if case.timing:
+        columns["siding"] = [name not in case.timing.no_siding for name in stations.names]
     if any(stations.aliases):
         columns["aliases"] = map(join_names, stations.aliases)
     return [tuple(columns), *zip(*columns.values(), strict=True)]

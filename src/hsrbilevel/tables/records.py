@@ -10,6 +10,7 @@ from hsrbilevel.tables.cells import Cell, Faults, Reading, cell_text, is_blank, 
 from hsrbilevel.tables.headers import near_miss, split_header
 from hsrbilevel.tables.known_names import ids_as_read
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
+from hsrbilevel.tables.times import minutes_in, not_a_time
 from hsrbilevel.tables.words.phrases import GRAMS, METRES, MULTIPLES, phrase
 from hsrbilevel.tables.words.units import KILOMETRE, TONNE
 
@@ -79,9 +80,19 @@ class Records:
                 self.faults.add(self.fault(str(error), position, name))
         return values
 
-    def flags(self, name: str, *, blank_is_no: bool = True) -> list[bool]:
+    def times(self, name: str, *, optional: bool = False) -> list[float]:
+        """In minutes. An empty cell of an `optional` column is NaN."""
         cells = self.cells(name)
-        meanings = {cell: False if blank_is_no and is_blank(cell) else yes_or_no(cell) for cell in set(cells)}
+        minutes = list(map(minutes_in, cells))
+        for position, cell in enumerate(cells):
+            if minutes[position] is None and name in self and not (optional and is_blank(cell)):
+                self.faults.add(self.fault(not_a_time(cell), position, name))
+        return [math.nan if each is None else each for each in minutes]
+
+    def flags(self, name: str, *, blank: bool | None = False) -> list[bool]:
+        """`blank` is what an empty cell means, or None if it is a fault."""
+        cells = self.cells(name)
+        meanings = {cell: blank if is_blank(cell) else yes_or_no(cell) for cell in set(cells)}
         for position, cell in enumerate(cells):
             if meanings[cell] is None and name in self:
                 self.faults.add(self.fault(f"expected yes or no, or 1 or 0, found {shown(cell)}", position, name))

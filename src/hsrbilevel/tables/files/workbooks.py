@@ -90,12 +90,16 @@ def _open_xls(content: bytes) -> _Opened:
         file_contents=content, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
     )
 
+    def number_format(cell: Any) -> str:
+        return getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", None) or ""
+
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
+            if "[h" in number_format(cell).lower():
+                return datetime.timedelta(cell.value)
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return _marked(cell.value, unit_shown(getattr(number_format, "format_str", None) or ""))
+            return _marked(cell.value, unit_shown(number_format(cell)))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         return ERROR if cell.ctype == xlrd.XL_CELL_ERROR else cell.value

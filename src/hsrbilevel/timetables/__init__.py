@@ -1,0 +1,1 @@
+"""Passenger timetables, from tables and GTFS feeds."""
