@@ -110,7 +110,7 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.elements, self.texts, self.drawn = [], [], {}
-        self._figure = None
+        self.path, self._figure = path, None
         self.feed(path.read_text(encoding="utf-8"))
         self.text = " ".join(self.texts)
 

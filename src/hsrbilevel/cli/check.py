@@ -9,7 +9,9 @@ from hsrbilevel.cli.case_options import add_case_arguments, add_output_options, 
 from hsrbilevel.cli.delivery import deliver, watched
 from hsrbilevel.cli.solve_options import add_model_options
 from hsrbilevel.cli.summary import findings
+from hsrbilevel.cli.timed_summary import timing_lines
 from hsrbilevel.common.phrases import amount, counted
+from hsrbilevel.report.timed_tables import what_trains_add
 from hsrbilevel.results.result import Result
 
 
@@ -32,7 +34,11 @@ def _lines(result: Result) -> Iterator[str]:
     patterns = "patterns by rule" if case.makes_patterns else counted(len(case.patterns), "pattern")
     sizes = f"{len(case.stations)} stations, {counted(len(case.periods), 'period')}, {patterns}"
     yield f"{case.name} is a valid case: {sizes}, {amount(case.demand.sum())} t a day."
-    if result.plan is not None:
+    if case.timing is not None:
+        yield from ["", *timing_lines(case.timing, case.stations), ""]
+    if not result.trains and (holds_alone := what_trains_add(result, digits=0)):
+        yield f"Under {rule} it has a feasible plan, found before any search for profit.\n{holds_alone}"
+    elif result.plan is not None:
         cost = f"{result.cost:,.0f} {case.currency}"
         trains = counted(result.trains or 0, "train")
         yield f"Under {rule} it has a feasible plan: {trains} for {cost}, found before any search for profit."

@@ -60,7 +60,7 @@ def deliver(args: argparse.Namespace, result: Result, lines: Callable[[Result], 
 def _add_report(args: argparse.Namespace, result: Result) -> None:
     from hsrbilevel import report
 
-    # Drawing takes seconds, which Ctrl-C does not grant.
+    # Ctrl-C asks for no more work than saves the result.
     has_report = report.is_available() and result.stop_reason != "interrupted"
     if has_report:
         report.write_report(result, args.out)

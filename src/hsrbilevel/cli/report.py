@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         nargs=2,
         metavar=("FROM", "TO"),
-        help="show this pair's impedance and freight by period; may be repeated (default: two large pairs)",
+        help="show this pair's impedance and freight, or its market if the case is timed; may be repeated",
     )
     add_output_options(parser)
 

@@ -1,19 +1,17 @@
 """A result as a planner reads it."""
 
-import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from rich.cells import cell_len
 
+from hsrbilevel.cli.columns import aligned as aligned
+from hsrbilevel.cli.columns import aligned_with_lists
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.results.result import Result
 
 MOST_OVERLOADS = 5
 MOST_VIOLATIONS = 25
-WIDTH_WITHOUT_TERMINAL = 120
-NARROWEST_STOPS = 40
 
 STOPPED_BY = {"time-limit": "stopped by the time limit", "interrupted": "interrupted"}
 
@@ -21,7 +19,11 @@ STOPPED_BY = {"time-limit": "stopped by the time limit", "interrupted": "interru
 def summary(result: Result) -> Iterator[str]:
     yield f"{result.case.name}, {result.settings['capacity']}: {_verdict(result)}"
     yield from _section("", _figures(result))
-    if result.plan is not None and result.trains:
+    if result.case.timing is not None:
+        from hsrbilevel.cli.timed_summary import timed_sections
+
+        yield from (line for lines in timed_sections(result) for line in _section("", lines))
+    elif result.plan is not None and result.trains:
         yield from _section("", _plan(result, result.plan))
     yield from _section("", _scenarios(result))
     yield from findings(result)
@@ -57,9 +59,17 @@ def _figures(result: Result) -> Iterator[str]:
     if result.load_factor is not None:
         rows.append(("Load factor", f"{result.load_factor:.1%}", ""))
     if result.bound is not None:
-        gap = f", {result.gap:.2%} of revenue above this plan" if result.gap and result.status != "optimal" else ""
-        rows.append(("Upper bound", f"{result.bound:,.2f}", currency + gap))
+        rows.append(("Upper bound", f"{result.bound:,.2f}", currency + _gap(result)))
     return aligned(rows, "<><")
+
+
+def _gap(result: Result) -> str:
+    """As a share of revenue, or in money where it is more than all of that."""
+    if result.bound is None or result.profit is None or result.bound == result.profit or result.status == "optimal":
+        return ""
+    if result.gap is None or result.gap > 1:
+        return f", {result.bound - result.profit:,.2f} above this plan"
+    return f", {result.gap:.2%} of revenue above this plan"
 
 
 def _plan(result: Result, plan: Plan) -> Iterator[str]:
@@ -73,28 +83,9 @@ def _plan(result: Result, plan: Plan) -> Iterator[str]:
         when = plan.periods[period], result.case.periods.starts[period]
         services.append((*when, str(plan.trains[period, pattern]), plan.patterns.ids[pattern]))
         stops.append(names[plan.patterns.stops[pattern] & ~shared].tolist() or ["-"])
-    taken = sum(max(map(cell_len, column)) + 2 for column in zip(*services, strict=True))
-    room = max(shutil.get_terminal_size((WIDTH_WITHOUT_TERMINAL, 0)).columns - taken, NARROWEST_STOPS)
-    rows = [
-        (*(("",) * len(service) if at else service), line)
-        for service, own in zip(services, stops, strict=True)
-        for at, line in enumerate(_wrapped(own, room))
-    ]
     if shared.any():
         yield f"Every train stops at {', '.join(names[shared])}."
-    yield from aligned(rows, "<<><<")
-
-
-def _wrapped(names: Sequence[str], room: int) -> Iterator[str]:
-    """A list in lines that break only between names."""
-    line = names[0]
-    for name in names[1:]:
-        if cell_len(f"{line}, {name},") > room:
-            yield f"{line},"
-            line = name
-        else:
-            line += f", {name}"
-    yield line
+    yield from aligned_with_lists(services, "<<><", stops)
 
 
 def _scenarios(result: Result) -> Iterator[str]:
@@ -116,13 +107,3 @@ def _first(messages: list[str], most: int) -> Iterator[str]:
 def _section(title: str, lines: Iterable[str]) -> Iterator[str]:
     if lines := list(lines):
         yield from ["", title, *lines] if title else ["", *lines]
-
-
-def aligned(rows: Sequence[Sequence[str]], sides: str) -> Iterator[str]:
-    """Columns flush left (<) or right (>), in which a Chinese character is two cells wide."""
-    # rich.table and tabulate would each add 20 ms or more to a run.
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = (cell + pad if side == "<" else pad + cell for cell, pad, side in zip(row, pads, sides, strict=True))
-        yield "  ".join(cells).rstrip()

@@ -78,8 +78,8 @@ class Chart:
         self._legend = _in_columns(keys, width - left)
         self._height = 6.0 + (KEY_ROW * len(self._legend[0]) + 4 if keys else 0)
 
-    def panel(self, height: float, title: str = "", *, headroom: float = 0) -> Panel:
-        top = self._height + headroom + (18 if title else 0)
+    def panel(self, height: float, title: str = "") -> Panel:
+        top = self._height + (18 if title else 0)
         self._panels.append(Panel(self._left, top, self.panel_width, height, title))
         self._height = top + height
         return self._panels[-1]
@@ -115,8 +115,9 @@ class Chart:
     def finished(self) -> Drawing:
         for panel in self._panels:
             across = panel.x.start, panel.x.end
-            grid = level_lines([at for at, _ in panel.y.ticks], *across)
-            panel.marks[:0] = [grid, level_lines([panel.y.start], *across, RULE)]
+            panel.marks.insert(0, level_lines([at for at, _ in panel.y.ticks], *across))
+            # A value of zero must show on the base line, and the white edges of boxes must not hide it.
+            panel.marks.insert(1 if panel.y.ticks else len(panel.marks), level_lines([panel.y.start], *across, RULE))
         return Drawing(self._width, self._height, self._legend, self._panels)
 
 

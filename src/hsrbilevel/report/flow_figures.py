@@ -61,7 +61,7 @@ def flows_by_pair(case: Case, *, carried: bool) -> Exhibit:
     tonnes, names = case.demand[:-1, 1:], case.stations.names
     drawing = shaded_table(tonnes, Names(names[:-1], "From"), Names(names[1:], "To"), scale_of_amounts(tonnes, " t"))
     caption = f"Tonnes a day, {amount(tonnes.sum())} in all." + " All demand is carried." * carried
-    return Exhibit("flows_by_pair", "Freight by pair", caption, drawing)
+    return Exhibit("flows_by_pair", f"{'Freight' if carried else 'Demand'} by pair", caption, drawing)
 
 
 def freight_by_section(case: Case) -> Exhibit:
@@ -72,7 +72,7 @@ def freight_by_section(case: Case) -> Exhibit:
     chart.numbers_beside(panel, "Tonnes a day", (0, 1.05 * tonnes.max()))
     chart.names_below(panel, stations)
     caption = f"The demand that crosses each section. The largest train holds {amount(case.hold_t.max())} t."
-    return Exhibit("freight_by_section", "Freight along the line", caption, chart.finished())
+    return Exhibit("freight_by_section", "Demand along the line", caption, chart.finished())
 
 
 def flows_by_service(services: Services) -> Exhibit:

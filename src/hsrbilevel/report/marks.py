@@ -55,14 +55,13 @@ class Bars(NamedTuple):
 
 
 class Boxes(NamedTuple):
-    """Each is centred on its row, and has a white edge."""
+    """Each is one row high, and has a white edge."""
 
     row: Floats
     start: Floats
     end: Floats
     colours: Sequence[str]
     edge: float
-    height: float = 1
 
 
 class Text(NamedTuple):

@@ -99,7 +99,7 @@ def _draw(axes: Axes, mark: Mark, **style: Any) -> None:
             axes.bar(mark.x, mark.height, mark.width, color=mark.colour, linewidth=0, **style)
         case Boxes():
             corners = [(mark.start, -0.5), (mark.end, -0.5), (mark.end, 0.5), (mark.start, 0.5)]
-            boxes = np.stack([np.column_stack([x, mark.row + down * mark.height]) for x, down in corners], axis=1)
+            boxes = np.stack([np.column_stack([x, mark.row + down]) for x, down in corners], axis=1)
             style |= {"facecolors": mark.colours, "edgecolors": WHITE, "linewidths": mark.edge}
             axes.add_collection(PolyCollection(list(boxes), **style))
 

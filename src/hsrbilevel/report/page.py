@@ -12,6 +12,7 @@ from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.files import sync_folder, unwritable, writable, write_file
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.common.table import Table
+from hsrbilevel.report.lettering import on_one_line
 from hsrbilevel.report.svg import inline_svg
 from hsrbilevel.results.format import REPORT, may_replace_report
 from hsrbilevel.tables.sheets import as_path
@@ -20,11 +21,12 @@ MOST_TABLE_ROWS = 200
 
 
 class Listing(NamedTuple):
-    """A table of text. `numeric` says which columns are set to the right."""
+    """A table of text. `numeric` says which columns are set to the right, and `styles` may give each row a class."""
 
     header: Sequence[str]
     numeric: Sequence[bool]
     rows: Sequence[Sequence[str]]
+    styles: Sequence[str] = ()
 
 
 def money(value: float) -> str:
@@ -51,6 +53,8 @@ def render(template: str, **values: Any) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        # Macros and figures give a subclass of str, which is the page's own markup.
+        finalize=lambda value: on_one_line(value) if type(value) is str else value,
     )
     environment.globals |= {"inline_svg": inline_svg, "most_rows": MOST_TABLE_ROWS}
     return environment.get_template(template).render(values)

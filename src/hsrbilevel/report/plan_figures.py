@@ -95,7 +95,7 @@ def _against_limits(used: Ints, limits: Floats | Ints, names: Names, title: str)
     chart = chart_with_names(names, Names([]), [*keys, Key("limit", INK, "line")])
     panel, positions = chart.panel(125), np.arange(len(names))
     panel.marks += [Bars(positions[states[key]], used[states[key]], key.colour) for key in keys]
-    in_view = limits <= _FARTHEST_LIMIT * used.max()
+    in_view = limits <= _FARTHEST_LIMIT * max(used.max(), 3)
     panel.marks.append(level_lines(limits[in_view], positions[in_view] - 0.42, positions[in_view] + 0.42, INK, 1.2))
     top = 1.08 * max(used.max(), limits[in_view].max(initial=0))
     if text_width(str(used.max()), 7) <= 0.9 * panel.width / len(names):

@@ -6,7 +6,9 @@ from typing import Any
 from hsrbilevel.common.phrases import amount, counted
 from hsrbilevel.report.exhibits import Pairs, sections
 from hsrbilevel.report.page import Listing, listing_of, money, render, setting_facts
-from hsrbilevel.report.services import Services
+from hsrbilevel.report.services import MOST_ROWS, Services
+from hsrbilevel.report.timed_listings import product_listing, timetable_listing, train_listing
+from hsrbilevel.report.timed_tables import WHY_LOST, freight_runs, trains_without_path, what_trains_add
 from hsrbilevel.results.result import Result
 
 _RULES = {
@@ -20,20 +22,35 @@ def result_page(result: Result, pairs: Pairs) -> str:
     case, capacity = result.case, result.settings.get("capacity")
     length = case.stations.km[-1] - case.stations.km[0]
     return render(
-        "result.html",
+        "result.html" if case.timing is None else "timed.html",
         result=result,
         case=case,
         extent=f"{case.stations.names[0]} → {case.stations.names[-1]} · {len(case.stations)} stations · "
         f"{amount(length)} km · {amount(case.demand.sum())} t a day{' on average' * bool(result.scenarios.height)}",
         answer=_answer(result),
+        added=what_trains_add(result, digits=0),
         tiles=list(_tiles(result)),
         rule=f"Capacity rule {capacity}: {_RULES[capacity]}" if capacity in list(_RULES) else "",
         warnings=list(_warnings(result)),
         sections=sections(result, pairs),
-        services=_services(Services(result, result.plan)) if result.plan is not None and result.trains else None,
         scenarios=listing_of(result.scenarios) if result.scenarios.height else None,
         run=list(_run(result)),
+        **_listings(result),
     )
+
+
+def _listings(result: Result) -> dict[str, Any]:
+    if result.case.timing is None:
+        return {
+            "services": _services(Services(result, result.plan)) if result.plan is not None and result.trains else None
+        }
+    runs = freight_runs(result)
+    return {
+        "trains": train_listing(result, runs),
+        "timetables": {run.train: timetable_listing(run) for run in runs[:MOST_ROWS]},
+        "products": product_listing(result) if result.market.height else None,
+        "why_lost": WHY_LOST,
+    }
 
 
 def _answer(result: Result) -> str:
@@ -41,14 +58,16 @@ def _answer(result: Result) -> str:
         if result.status == "infeasible":
             return "No plan can meet all the constraints."
         return "No feasible plan was found, and none is proven impossible."
-    trains = counted(result.trains, "train")
+    trains = counted(result.trains, "train") if result.trains else "no freight trains"
     if result.profit is None:
-        return f"This plan of {trains} cannot carry the freight."
+        return trains_without_path(result) or f"A plan of {trains} cannot carry the freight."
     worth = f"a {'loss' if result.profit < 0 else 'profit'} of {money(abs(result.profit))} {result.case.currency} a day"
     if result.scenarios.height:
         worth += f", as the mean of {counted(result.scenarios.height, 'scenario')}"
     if result.status == "infeasible":
-        return f"This plan breaks {counted(len(result.violations), 'constraint')}. Its {trains} would make {worth}."
+        return (
+            f"This plan breaks {counted(len(result.violations), 'constraint')}. With {trains}, it would make {worth}."
+        )
     if result.stop_reason == "evaluated":
         return f"This plan meets all the constraints. It runs {trains}, at {worth}."
     if result.status == "optimal":
@@ -68,8 +87,12 @@ def _tiles(result: Result) -> Iterator[tuple[str, str]]:
         yield "Trains", f"{result.trains:,}"
     if result.load_factor is not None:
         yield "Load factor", f"{result.load_factor:.1%}"
-    if result.gap is not None:
+    if result.freight is not None and (demand := result.case.demand.sum()):
+        yield "Market share", f"{1 - result.freight.lost_t / demand:.1%}"
+    if result.gap is not None and result.gap <= 1:
         yield "Gap, of revenue", f"{max(result.gap, 0):.1%}"
+    elif result.bound is not None and result.profit is not None:
+        yield f"Gap, {result.case.currency}", money(result.bound - result.profit)
 
 
 def _warnings(result: Result) -> Iterator[str]:

@@ -106,8 +106,8 @@ def _elements(mark: Mark, panel: Panel) -> Iterator[str]:
             tops = _points(panel, np.add(mark.x, mark.width / 2), mark.height)
             yield f'<path fill="{mark.colour}" d="{"".join(map(_box, feet, tops))}"/>'
         case Boxes():
-            starts = _points(panel, mark.start, mark.row - mark.height / 2)
-            ends = _points(panel, mark.end, mark.row + mark.height / 2)
+            starts = _points(panel, mark.start, mark.row - 0.5)
+            ends = _points(panel, mark.end, mark.row + 0.5)
             for colour, boxes in groupby(sorted(zip(mark.colours, starts, ends, strict=True)), lambda box: box[0]):
                 path = "".join(_box(start, end) for _, start, end in boxes)
                 yield f'<path fill="{colour}" stroke="{WHITE}" stroke-width="{mark.edge:.2f}" d="{path}"/>'
