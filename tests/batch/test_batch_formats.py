@@ -30,7 +30,7 @@ def test_a_folder_of_format_1_opens():
 
 @pytest.mark.parametrize(
     ("manifest", "words"),
-    [('{"format": 2}', "is in format 2"), ('{"format": 1', "damaged"), ("[]", "damaged"), ('{"format": 1}', "damaged")],
+    [('{"format": 3}', "is in format 3"), ('{"format": 1', "damaged"), ("[]", "damaged"), ('{"format": 1}', "damaged")],
 )
 def test_a_newer_or_damaged_folder_is_refused_and_left_alone(tmp_path, capsys, manifest, words):
     out = shutil.copytree(SAMPLE, tmp_path / "out")

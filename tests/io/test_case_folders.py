@@ -94,7 +94,7 @@ BAD_DATA = [
     ("case.toml", "beta = 0.8", "beta = 0", "8", "beta", "must be positive"),
     ("case.toml", "4.4", "nan", "6", "unit_cost", "expected a number"),
     ("case.toml", "4.4", "4,4", "6", None, "not valid TOML"),
-    ("case.toml", "format = 1", "format = 2", "1", None, "needs a newer hsrbilevel"),
+    ("case.toml", "format = 1", "format = 3", "1", None, "needs a newer hsrbilevel"),
 ]
 
 

@@ -130,20 +130,6 @@ def test_a_new_table_is_not_asked_of_an_old_result(monkeypatch):
     assert hb.load_result(SAMPLE).trains == 4
 
 
-def test_reading_a_newer_format_changes_nothing_that_is_written(copy, tmp_path, monkeypatch):
-    monkeypatch.setattr("hsrbilevel.common.format_versions.NEWEST_READ", 2)
-    for file, old, new in [
-        ("result.json", '"format": 1', '"format": 2'),
-        ("case/case.toml", "format = 1", "format = 2"),
-    ]:
-        (copy / file).write_text((copy / file).read_text().replace(old, new))
-    (copy / "flows.csv").write_text("origin,destination,period,pattern,tonnes\nA,E,3,2,1\n")
-    assert hb.load_result(copy).flows["tonnes"].sum() == 1, "only format 1 carries all the demand"
-    evaluated().save(tmp_path / "new")
-    assert json.loads((tmp_path / "new" / "result.json").read_bytes())["format"] == 1
-    assert (tmp_path / "new" / "case" / "case.toml").read_text().startswith("format = 1\n")
-
-
 def test_editing_plan_csv_does_not_change_the_result(copy):
     (copy / "plan.csv").write_text("period,pattern,trains\n1,1,1\n")
     assert hb.load_result(copy).trains == 4
@@ -152,7 +138,7 @@ def test_editing_plan_csv_does_not_change_the_result(copy):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "is in format 2, which needs a newer hsrbilevel"),
+        ({"format": 3}, "is in format 3, which needs a newer hsrbilevel"),
         ({"format": 0}, "has the format '0'"),
         ({"format": "1"}, "no format number"),
         ({"status": "good"}, "$.status"),

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hsrbilevel.common.files import content_of, holds_nothing
-from hsrbilevel.results.result import STANDING_TABLES, TABLE_COLUMNS
+from hsrbilevel.results.result import STANDING_TABLES, TIMED_TABLES
 
 WORKBOOK = "result.xlsx"
 REPORT = "report.html"
@@ -19,7 +19,7 @@ _REPORT_MARK = b"<dt>hsrbilevel</dt>"
 
 def saved_tables(summary: Mapping[str, Any]) -> list[str]:
     """The tables that have a file beside this result.json."""
-    return [name for name in TABLE_COLUMNS if name in STANDING_TABLES or summary.get(name)]
+    return [*STANDING_TABLES, *["scenarios"] * bool(summary.get("scenarios")), *TIMED_TABLES * ("schedule" in summary)]
 
 
 def may_replace_report(folder: Path) -> bool:

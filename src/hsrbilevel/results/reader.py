@@ -19,7 +19,7 @@ from hsrbilevel.data.plan import Plan
 from hsrbilevel.formats.case_format import CASE, SUMMARY
 from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.results.format import PATTERN_COLUMNS, saved_tables
-from hsrbilevel.results.result import TABLE_COLUMNS, Equilibrium, Result, Status
+from hsrbilevel.results.result import Equilibrium, Freight, Result, Status, columns_of
 from hsrbilevel.results.table_reader import names_by_column, read_table
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.sheets import as_path
@@ -55,6 +55,8 @@ class _Summary:
     stop_reason: str
     evaluations: int
     seconds: float
+    freight: Freight | None = None
+    profit_without_trains: float | None = None
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
@@ -69,9 +71,9 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     case = load_case(path.absolute() / CASE).replace(notes=())
     plan = None if summary.trains is None else _plan(case, summary.plan, path)
     names = names_by_column(case, case.patterns if plan is None else plan.patterns)
-    tables = {name: read_table(path / f"{name}.csv", TABLE_COLUMNS[name], names) for name in saved_tables(content)}
+    tables = {name: read_table(path / f"{name}.csv", columns_of(name, case), names) for name in saved_tables(content)}
     if summary.equilibrium is not None:
-        _check_tonnes(case, tables["flows"], path / "flows.csv", carries_all=summary.format == 1)
+        _check_tonnes(case, tables["flows"], summary.freight.lost_t if summary.freight else 0, path / "flows.csv")
     values = {name: value for name, value in vars(summary).items() if name in Result.__dataclass_fields__}
     values |= tables | {"case": case, "plan": plan}
     return Result(**values)
@@ -116,9 +118,10 @@ def _own_patterns(case: Case, path: Path) -> Patterns | None:
     return case.pattern_rule.priced(np.array([np.isin(case.stations.names, each) for each in stops.values()]), [*stops])
 
 
-def _check_tonnes(case: Case, flows: Table, path: Path, *, carries_all: bool) -> None:
+def _check_tonnes(case: Case, flows: Table, lost: float, path: Path) -> None:
     """A spreadsheet may have rounded the flows. Anything more is an edit, and would make the report wrong."""
-    carried, demand = flows["tonnes"].sum(), case.demand.sum()
-    if not math.isclose(carried, demand, rel_tol=1e-3, abs_tol=1e-6) and (carries_all or carried > demand):
-        message = f"has {amount(carried)} t, and the case beside it {amount(demand)} t; one of them has been changed"
+    carried, demand = flows["tonnes"].sum(), case.demand.sum() - lost
+    if not math.isclose(carried, demand, rel_tol=1e-3, abs_tol=1e-6):
+        whose = "the case beside it" + ", less what was lost," * bool(lost)
+        message = f"has {amount(carried)} t, and {whose} {amount(demand)} t; one of them has been changed"
         raise InputError(Fault(message, str(path)))

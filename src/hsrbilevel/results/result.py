@@ -56,8 +56,12 @@ TIMED_COLUMNS: dict[str, dict[str, type]] = {
     "flows": {"train": str, "product": str, "ready": str},
     "arcs": {"train": str},
 }
-# A table that only some results have is saved only if it has rows, and result.json then has a key of its name.
 STANDING_TABLES = ("flows", "arcs", "history", "convergence")
+TIMED_TABLES = ("schedule", "freight_trains", "market")
+
+
+def columns_of(table: str, case: Case) -> dict[str, type]:
+    return TABLE_COLUMNS[table] | (TIMED_COLUMNS.get(table, {}) if case.timing else {})
 
 
 def empty_table(name: str) -> Table:
@@ -123,6 +127,11 @@ class Result(Frozen):
     market: Table = field(default_factory=lambda: empty_table("market"))
     version: str = __version__
 
+    def __post_init__(self) -> None:
+        for name in TIMED_COLUMNS if self.case.timing else ():
+            if not getattr(self, name).height:
+                self._set(**{name: table_of(columns_of(name, self.case))})
+
     def __repr__(self) -> str:
         worth = "" if self.profit is None else f", profit {self.profit:,.2f} {self.case.currency}, {self.trains} trains"
         return f"<Result {self.case.name!r}: {self.status}{worth}>"
@@ -144,7 +153,11 @@ class Result(Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        occasional = {name: getattr(self, name) for name in TABLE_COLUMNS if name not in STANDING_TABLES}
+        occasional: dict[str, Any] = {"scenarios": _objects(self.scenarios)} if self.scenarios.height else {}
+        if self.case.timing:
+            occasional["schedule"] = _trains_with_times(self.schedule)
+            occasional["freight"] = None if self.freight is None else asdict(self.freight)
+            occasional["profit_without_trains"] = self.profit_without_trains
         return {
             "format": format_for(self.case),
             "version": self.version,
@@ -168,7 +181,7 @@ class Result(Frozen):
             "stop_reason": self.stop_reason,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
-        } | {name: _objects(table) for name, table in occasional.items() if table.height}
+        } | occasional
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result and its case into a folder that `load_result` opens."""
@@ -182,3 +195,11 @@ def _objects(table: Table) -> list[dict[str, Any]]:
         {column: None if value != value else value for column, value in zip(table, row, strict=True)}
         for row in table.rows()
     ]
+
+
+def _trains_with_times(schedule: Table) -> list[dict[str, Any]]:
+    trains: dict[str, dict[str, Any]] = {}
+    for row in _objects(schedule):
+        train = trains.setdefault(row["train"], {key: row[key] for key in ("train", "period", "pattern")})
+        train.setdefault("times", []).append({key: row[key] for key in ("station", "arrival", "departure")})
+    return list(trains.values())

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hsrbilevel.common.clock import clock_text
 from hsrbilevel.common.limits import MAX_FILE_BYTES
 from hsrbilevel.common.names import name_key
 from hsrbilevel.common.table import Table
@@ -19,9 +20,15 @@ from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import NoTableError, only_table, open_sheets
 
+_TIMES = ("arrival", "departure", "leaves", "arrives", "ready")
+# A plan that has no equilibrium has none of these.
+_LOADS = ("loaded_t", "unloaded_t", "aboard_t")
+
 
 def names_by_column(case: Case, patterns: Patterns) -> dict[str, KnownNames]:
-    return dict.fromkeys(("origin", "destination", "from", "to"), KnownNames.of(case.stations)) | {
+    return dict.fromkeys(("origin", "destination", "from", "to", "station"), KnownNames.of(case.stations)) | {
+        "product": KnownNames("product", case.timing.products.names if case.timing else ()),
+        "call": KnownNames("kind of call", ("stop", "wait", "pass")),
         "period": KnownNames("period", case.periods.ids),
         "pattern": KnownNames("pattern", patterns.ids),
         "kind": KnownNames("kind of arc", ("departing", "travelling", "stopping", "arriving")),
@@ -35,11 +42,14 @@ def read_table(path: Path, columns: Mapping[str, type], names: Mapping[str, Know
     layout = only_table(open_sheets(path, reading, {*spellings, *columns}), lambda s: _layout(s, list(columns)), path)
     table = Records(layout, reading, faults, MAX_FILE_BYTES, "rows")
     numeric = [column for column, kind in columns.items() if kind in (int, float)]
-    may_be_empty = [] if spellings else [column for column in numeric if columns[column] is float]
+    may_be_empty = [column for column in numeric if columns[column] is float and (not spellings or column in _LOADS)]
     values: dict[str, Any] = dict(zip(numeric, table.numbers(*numeric, optional=may_be_empty), strict=True))
     for column, kind in columns.items():
         if column in names:
-            values[column] = _known(table, column, names[column])
+            # A passenger train has no pattern.
+            values[column] = _known(table, column, names[column], optional=column == "pattern" and "train" in columns)
+        elif column in _TIMES:
+            values[column] = ["" if math.isnan(time) else clock_text(int(time)) for time in table.times(column)]
         elif kind is int:
             _check_whole(table, column, values[column])
         elif kind is not float:
@@ -65,12 +75,12 @@ class _WholeRows(tables.Layout):
         return "data" if filled >= max(len(self.columns) / 2, 2) else super()._kind(row, complete)
 
 
-def _known(table: Records, column: str, known: KnownNames) -> list[str]:
+def _known(table: Records, column: str, known: KnownNames, *, optional: bool) -> list[str]:
     cells = table.cells(column)
     for position, cell in enumerate(cells):
-        if cell not in known:
+        if cell not in known and not (optional and cell == ""):
             table.faults.add(table.fault(known.unknown(cell), position, column))
-    return [known.names[known.find(cell) or 0] for cell in cells]
+    return ["" if at is None else known.names[at] for at in map(known.find, cells)]
 
 
 def _check_whole(table: Records, column: str, values: list[float]) -> None:
