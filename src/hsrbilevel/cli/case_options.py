@@ -5,11 +5,15 @@ from functools import partial
 from typing import Any
 
 from hsrbilevel.cli import terminal
+from hsrbilevel.cli.progress import progress_bar
+from hsrbilevel.common.errors import InputError
 from hsrbilevel.data.case import Case
+from hsrbilevel.data.parts import Stations
 from hsrbilevel.data.plan import Plan
-from hsrbilevel.formats.case_reader import load_case
+from hsrbilevel.formats.case_reader import NO_FEED, load_case
 from hsrbilevel.formats.plan_files import load_plan
-from hsrbilevel.tables.cells import READING_OPTIONS
+from hsrbilevel.tables.cells import READING_OPTIONS, Reading
+from hsrbilevel.timetables.trains import PassengerTrain
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *, optional: bool = False, demand: bool = True) -> None:
@@ -37,6 +41,11 @@ def add_reading_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     group.add_argument("--unit", help=purpose)
     group.add_argument("--days", metavar="N", type=float, help="the demand covers N days; plan their mean")
     group.add_argument("--with-hidden", choices=["yes", "no"], help="whether a workbook's hidden rows of demand count")
+    timetable = parser.add_argument_group("passenger trains of a timed case")
+    timetable.add_argument("--timetable", metavar="FILE", help="use this timetable: a table, or a GTFS zip or folder")
+    timetable.add_argument("--date", metavar="YYYY-MM-DD", help="the feed's day (default: the first with most trains)")
+    purpose = "leave out a route of the feed, by its id or its name; may be repeated"
+    timetable.add_argument("--skip-route", metavar="NAME", action="append", default=[], help=purpose)
     return group
 
 
@@ -57,11 +66,31 @@ def case_from(args: argparse.Namespace, *, demand_notes: bool = True) -> Case:
     if getattr(args, "scenarios", None) is not None:
         # These then describe the scenarios, and not the case's own table.
         options |= dict.fromkeys(["column", "unit", "days"])
-    load = partial(load_case, args.case, reverse=args.reverse, **options)
+    # The case's own passenger trains are not read where others take their place.
+    options |= {"reverse": args.reverse, "timetable": () if has_timetable(args) else None}
+    load = partial(load_case, args.case, **options)
     case = load(demand=args.demand)
     for note in case.notes if demand_notes or not case.notes else load(demand={}).notes:
         terminal.note(note)
-    return case
+    if args.timetable is None:
+        return case
+    trains, notes = timetable_from(args, case.stations)
+    terminal.note("\n".join(notes))
+    return case.with_timetable(trains)
+
+
+def has_timetable(args: argparse.Namespace) -> bool:
+    if args.timetable is None and (args.date is not None or args.skip_route):
+        raise InputError(NO_FEED)
+    return args.timetable is not None
+
+
+def timetable_from(args: argparse.Namespace, stations: Stations) -> tuple[tuple[PassengerTrain, ...], list[str]]:
+    from hsrbilevel.timetables.reader import read_timetable
+
+    reading = Reading(**reading_options(args))
+    with progress_bar("Reading the timetable", args.quiet) as update:
+        return read_timetable(args.timetable, stations.corridor, reading, args.date, args.skip_route, update)
 
 
 def plan_from(args: argparse.Namespace, case: Case, path: str) -> Plan:

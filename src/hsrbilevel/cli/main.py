@@ -22,7 +22,7 @@ COMMANDS = {
 }
 
 # An abbreviation that meant an older option goes on meaning it: --e is --encoding.
-LATER_OPTIONS = ("--effort", "--column", "--unit", "--days")
+LATER_OPTIONS = ("--effort", "--column", "--unit", "--days", "--timed", "--timetable", "--date", "--skip-route")
 
 
 class _Parser(argparse.ArgumentParser):

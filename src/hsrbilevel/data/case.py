@@ -1,7 +1,8 @@
 """A corridor with its timetable slots, patterns and one day's demand."""
 
+import datetime
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -139,6 +140,38 @@ class Case(Frozen):
             raise InputError(f"{', '.join(sorted(unused))}: these reading options apply only to a file")
         matrix, notes = read_demand(demand, self.stations, options)
         return self.replace(demand=matrix, notes=notes)
+
+    def with_timetable(
+        self,
+        source: Any,
+        date: datetime.date | str | None = None,
+        skip_routes: Iterable[str] = (),
+        *,
+        progress: Callable[[float, str], object] | None = None,
+        **reading: Any,
+    ) -> "Case":
+        """A copy of a timed case with other passenger trains. What was read and dropped is in its `notes`.
+
+        Args:
+            source: A table, a GTFS zip or folder, a DataFrame, or a list of `PassengerTrain`.
+            date: The feed's day. By default, the first of those with most trains on the line.
+            skip_routes: The feed's routes to leave out, each by its id, short name or long name.
+            progress: Gets the share of a feed that has been read, and the name of the file.
+            **reading: The reading options of `load_case`.
+        """
+        if self.timing is None:
+            advice = "hsrbilevel init DIR --from CASE --timed makes it so"
+            raise InputError(f"only a timed case has a timetable, and {self.name} is not timed; {advice}")
+        from hsrbilevel.timetables.reader import read_timetable
+
+        if isinstance(source, list | tuple) and date is None and not skip_routes:
+            trains, notes = tuple(source), list[str]()
+        else:
+            trains, notes = read_timetable(
+                source, self.stations.corridor, Reading(**reading), date, skip_routes, progress
+            )
+        assumptions = [line for line in self.assumptions if not (trains and line.startswith("timetable:"))]
+        return self.replace(timing=self.timing.replace(timetable=trains), assumptions=assumptions, notes=notes)
 
     def reversed(self) -> "Case":
         """The opposite direction. Quotas and arc capacities mirror where only one triangle is given."""

@@ -12,6 +12,8 @@ from hsrbilevel.common.clock import clock_time
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.frozen import Bools, Floats, Frozen, flags, numbers, texts
 from hsrbilevel.data.labelled import Axis, column_labels, in_order, is_left_over, labels_of
+from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.timetables.runs import Corridor
 
 MOST_OPTIONAL_STOPS_LISTED = 8
 
@@ -60,6 +62,10 @@ class Stations(Frozen):
     @property
     def axis(self) -> Axis:
         return Axis("station", self.names, self.aliases)
+
+    @property
+    def corridor(self) -> Corridor:
+        return Corridor(KnownNames.of(self), self.km.tolist())
 
     def reversed(self) -> "Stations":
         """The same stations from the other end, over the same range of kilometres."""

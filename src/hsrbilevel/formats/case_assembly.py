@@ -31,7 +31,6 @@ from hsrbilevel.tables.pairs.reader import find_pairs, read_pairs
 from hsrbilevel.tables.pairs.values import PairValues
 from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import Found
-from hsrbilevel.timetables.runs import Corridor
 from hsrbilevel.timetables.tables import find_timetable, own_trains
 
 _FEWEST_AND_MOST_ROWS = {
@@ -153,7 +152,7 @@ class CaseAssembly:
         if known and with_timetable and "timetable" in self._files:
             with self._collecting():
                 found = self._files.find("timetable", lambda sheet: find_timetable(sheet, known), known.spellings)
-                rules["timetable"] = own_trains(found, Corridor(known, stations.km.tolist()), self._reading)
+                rules["timetable"] = own_trains(found, stations.corridor, self._reading)
                 self._timetable_notes = found.sheet.notes
         products = products or Products(["any"], 1, rival_price=1, rival_speed_kmh=1, spread=0.5)
         return Timing(products=products, ready=ready if known and ready else [ReadyTime(0, 1)], **rules)

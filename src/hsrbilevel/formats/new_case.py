@@ -13,6 +13,8 @@ from hsrbilevel.common.frozen import Floats
 from hsrbilevel.common.names import name_key
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.parts import PatternRule, Protection, Stations
+from hsrbilevel.data.timing import ReadyTime, Timing
+from hsrbilevel.formats.assumed_timing import ALL_SIDINGS, NO_TIMETABLE, TrainReader, made_timed
 from hsrbilevel.formats.case_reader import load_case
 from hsrbilevel.formats.station_lists import StationList, read_station_list
 from hsrbilevel.tables.cells import Reading
@@ -34,6 +36,8 @@ def new_case(
     *,
     template: str | os.PathLike[str] | None = None,
     reverse: bool = False,
+    timed: bool = False,
+    read_trains: TrainReader | None = None,
     **options: Any,
 ) -> Case:
     """A case with patterns by rule and no quotas, from a list of stations and a demand table.
@@ -65,7 +69,8 @@ def new_case(
     case = case.reversed() if reverse else case
     files = " and ".join(dict.fromkeys(Path(path).name for path in (stations, demand) if path is not None))
     name = f"{case.stations.names[0]} - {case.stations.names[-1]}"
-    return case.replace(name=name, source=f"Made from {files}.", notes=notes + _overload(case))
+    case = case.replace(name=name, source=f"Made from {files}.", notes=notes + _overload(case))
+    return made_timed(case, read_trains, listed.no_siding) if timed else case
 
 
 class _Defaults:
@@ -100,11 +105,22 @@ class _Defaults:
             arc_capacity_kg=arc_capacity,
             quota_pct=None,
             services=(),
+            timing=template.timing and self._timing(template.timing, listed),
             assumptions=self._assumptions,
         )
 
     def _assume(self, where: str, what: str) -> None:
         self._assumptions.append(f"{where}: {what}")
+
+    def _timing(self, timing: Timing, listed: StationList) -> Timing:
+        """Without what belongs to the template's own stations."""
+        self._assume("speed_kmh and the other running rules, products, ready", f"as in {self._called}")
+        self._assume("timetable", NO_TIMETABLE)
+        if listed.no_siding is None:
+            self._assume("stations.siding", ALL_SIDINGS)
+        whose = None if any(each.origin is None for each in timing.ready) else timing.ready[0].origin
+        ready = [ReadyTime(each.time, each.share) for each in timing.ready if each.origin == whose]
+        return timing.replace(ready=ready, timetable=(), no_siding=listed.no_siding or ())
 
     def _classes(self, given: Stations) -> list[str]:
         at_ends, between = self._template.stations.classes[0], mode(self._template.stations.classes)

@@ -12,7 +12,7 @@ from hsrbilevel.tables.numerals import is_number
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.tables.words.phrases import phrase
 
-OPTIONAL = ("class", "max_stops", "always_stop", "aliases")
+OPTIONAL = ("class", "max_stops", "always_stop", "aliases", "siding")
 CHAINAGE = r"(?:[a-z]?k|pk|km)? ?([0-9]+) ?\+ ?([0-9]{3}(?:\.[0-9]+)?)"
 
 # What a column of distances may hold. Where a list has several, the first decides.

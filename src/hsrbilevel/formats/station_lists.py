@@ -30,6 +30,7 @@ class StationList:
 
     stations: Stations
     always_stop: list[bool] | None
+    no_siding: list[str] | None
     sheet: Sheet
 
 
@@ -50,6 +51,7 @@ def read_station_list(path: str | os.PathLike[str], reading: Reading) -> Station
 
     figures, max_stops = table.numbers(measure, "max_stops", optional=[measure, "max_stops"], any_unit=[measure])
     always_stop = table.flags("always_stop") if "always_stop" in table else None
+    sidings = table.flags("siding", blank=True) if "siding" in table else None
     table.account_for_spare_columns(OPTIONAL)
     aliases = list(map(split_names, table.texts("aliases")))
     unit = KILOMETRE if has_chainage else _unit(table, measure, reading)
@@ -64,7 +66,8 @@ def read_station_list(path: str | os.PathLike[str], reading: Reading) -> Station
         elif fault.column != "km" and not (fault.column == "max_stops" and math.isnan(max_stops[position])):
             faults.add(table.fault(fault.message, position, fault.column or ""))
     faults.raise_any()
-    return StationList(stations, always_stop, table.sheet)
+    no_siding = None if sidings is None else [name for at, name in enumerate(stations.names) if not sidings[at]]
+    return StationList(stations, always_stop, no_siding, table.sheet)
 
 
 def _unit(table: Records, measure: str, reading: Reading) -> Unit | None:

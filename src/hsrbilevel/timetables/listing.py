@@ -1,6 +1,7 @@
 """What any reader of timetables finds, and how a table's cells give times."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -11,14 +12,19 @@ from hsrbilevel.timetables.runs import Corridor, Run, Trip, runs_of
 
 # A date or a mark for the next day says nothing that the order of the calls does not.
 _DAY_MARKS = r"^(?:[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}[ T]?|[0-9] days?,? |次日|翌日?)| ?\(?\+[1-3]\)?$"
+_NO_TIME = ("始发站", "终点站", "始发", "终到", "通过", "レ", "pass", "na", "n/a", "nan", "null")
 
 
 @dataclass
 class Listing:
-    """`off_line` has the names of other stations, each with the first row that holds it."""
+    """`off_line` has the names of other stations, each with the first row that holds it. `left_out` counts
+    trains by the reason, and `day` is that of a feed."""
 
     trips: list[Trip] = field(default_factory=list)
     off_line: dict[str, int] = field(default_factory=dict)
+    left_out: Counter[str] = field(default_factory=Counter)
+    day: str = ""
+    notes: list[str] = field(default_factory=list)
 
 
 def all_runs(trips: list[Trip], corridor: Corridor) -> list[list[Run]]:
@@ -49,6 +55,3 @@ def has_no_time(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     return is_blank(cell) or not any(map(str.isalnum, cell)) or cell.lower() in _NO_TIME
-
-
-_NO_TIME = ("始发站", "终点站", "始发", "终到", "通过", "レ", "pass", "na", "n/a", "nan", "null")

@@ -10,6 +10,7 @@ from hsrbilevel.common.clock import DAY, clock_text
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.limits import MAX_MINUTES, MAX_PASSENGER_TRAINS
 from hsrbilevel.common.names import name_key
+from hsrbilevel.common.phrases import counted
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.timetables.trains import Call, PassengerTrain
 
@@ -113,6 +114,11 @@ def _interpolate(times: dict[int, tuple[int, int]], km: list[float]) -> None:
             # The 1e-9 keeps a half from falling short by the rounding of kilometre posts.
             time = math.floor(left + span * (run[at] - run[start]) / (run[end] - run[start]) + 0.5 + 1e-9)
             times[at] = time, time
+
+
+def choices_made(runs: Sequence[Run]) -> list[str]:
+    counts = Counter(choice for run in runs for choice in run.choices)
+    return [f"{counted(counts[choice], 'train')} {choice}" for choice in sorted(counts)]
 
 
 def without_repeats(runs: Sequence[Run]) -> list[Run]:

@@ -11,7 +11,7 @@ from hsrbilevel.tables.layout import Layout
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.timetables.listing import Listing, all_runs
 from hsrbilevel.timetables.long_form import LongForm, find_long_form
-from hsrbilevel.timetables.runs import Corridor, trains_of, without_repeats
+from hsrbilevel.timetables.runs import Corridor, choices_made, trains_of, without_repeats
 from hsrbilevel.timetables.trains import PassengerTrain
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def own_trains(table: "Layout | PrintedForm", corridor: Corridor, reading: Readi
     runs = list(chain.from_iterable(by_trip))
     if short := [trip.name for trip, own in zip(listing.trips, by_trip, strict=True) if not own]:
         sheet.note(f"left out {counted(len(short), 'train')} without two calls on the line: {listed(short)}")
-    for choice in sorted({choice for run in runs for choice in run.choices}):
-        sheet.note(f"{counted(sum(choice in run.choices for run in runs), 'train')} {choice}")
+    for choice in choices_made(runs):
+        sheet.note(choice)
     if repeats := len(runs) - len(without_repeats(runs)):
         sheet.note(f"kept {counted(repeats, 'train')} with the times of another, which --timetable would drop")
     return trains_of(runs, corridor, sheet.source)

@@ -60,13 +60,13 @@ def text_sheet(
     return sheet
 
 
-def lines_of(open_file: Callable[[], BinaryIO], encoding: str, source: str) -> Iterator[str]:
-    return chain.from_iterable(_runs_of_lines(open_file, encoding, source))
+def lines_of(open_file: Callable[[], BinaryIO], encoding: str, source: str, errors: str = "strict") -> Iterator[str]:
+    return chain.from_iterable(_runs_of_lines(open_file, encoding, source, errors))
 
 
-def _runs_of_lines(open_file: Callable[[], BinaryIO], encoding: str, source: str) -> Iterator[list[str]]:
+def _runs_of_lines(open_file: Callable[[], BinaryIO], encoding: str, source: str, errors: str) -> Iterator[list[str]]:
     before = 0
-    with io.TextIOWrapper(open_file(), encoding, newline="") as file:
+    with io.TextIOWrapper(open_file(), encoding, errors, newline="") as file:
         try:
             while text := file.read(_CHARACTERS_AT_ONCE) + file.readline(_LONGEST_LINE):
                 lines = io.StringIO(text, newline="").readlines()

@@ -1,0 +1,1 @@
+"""GTFS feeds. Nothing here is imported until a feed is read."""
