@@ -25,7 +25,7 @@ def test_the_tutorial_quotes_the_example_files():
 
 
 def test_the_tutorials_commands(tmp_path, monkeypatch, capsys):
-    shutil.copytree(PROJECT / "examples" / "corridor", tmp_path / "examples" / "corridor")
+    shutil.copytree(PROJECT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for command in quoted("sh"):
         program, *arguments = shlex.split(command)

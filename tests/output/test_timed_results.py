@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import hsrbilevel as hb
 from tests.io.saved_files import DATA
+from tests.io.timed_files import few_plans
 
 NIGHT = hb.load_case(DATA / "cases" / "tiny-night")
 TWO_TRAINS = [[0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]]
@@ -26,14 +27,14 @@ def odd_names():
 
 
 RESULTS = {
-    "solved": lambda: hb.solve(NIGHT),
+    "solved": lambda: hb.solve(few_plans()),
     "checked": lambda: hb.check(NIGHT),
     "no trains": lambda: hb.evaluate(NIGHT, np.zeros((3, 4), int)),
     "nothing carried": lambda: hb.evaluate(NIGHT.replace(timing=NIGHT.timing.replace(timetable=[])), [[0] * 4] * 3),
     "a train without a path": lambda: hb.evaluate(CLOSES_EARLY, TWO_TRAINS),
     "no plan": lambda: hb.solve(CLOSES_EARLY.replace(services=[hb.ServiceTerms("6", "1", min_trains=1)])),
     "odd names": lambda: hb.evaluate(odd_names(), TWO_TRAINS),
-    "robust": lambda: hb.solve_robust(NIGHT, {"low": NIGHT.demand / 2, "high": NIGHT.demand}),
+    "robust": lambda: hb.solve_robust(few_plans(), {"low": NIGHT.demand / 2, "high": NIGHT.demand}),
 }
 
 

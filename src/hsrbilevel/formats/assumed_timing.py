@@ -125,7 +125,7 @@ def _products(periods: Periods, hours: int, assume: Callable[[str, str], None]) 
         surcharge=scaled(2, 0.5, 0),
         rival_price=scaled(9.8, 6.3, 4.48),
         rival_speed_kmh=[600, 100, 80],
-        rival_extra_h=[4, 1, 1],
+        rival_extra_h=[4, 2, 2],
         spread=0.3,
     )
     for at, name in enumerate(products.names):

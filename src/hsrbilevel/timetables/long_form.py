@@ -43,7 +43,7 @@ def _column_named(header: Cell) -> str:
         return "arrival" if said.has("arrival") else "departure"
     if said.has("sequence") and not said.has("service"):
         return "sequence"
-    if said.has("service") or heads(header, "service") or cell_text(header).startswith("列车"):
+    if said.has("service") and not {"station", "stop"}.intersection(said.words):
         return "train"
     if said.has("station", "place") and not said.has("time"):
         return "station"

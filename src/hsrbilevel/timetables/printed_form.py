@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from hsrbilevel.common.clock import DAY
-from hsrbilevel.common.errors import Fault
+from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.tables.cells import Cell, Faults, Row, Sheet, cell_text, column_letters
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.numerals import is_number
@@ -32,6 +32,7 @@ class PrintedForm(NamedTuple):
         listing, faults = Listing(), Faults()
         for heads, body in self._blocks(_turned(rows) if self.is_turned else rows):
             calls = list(self._on_the_line(body, stations, listing))
+            self._refuse_a_list_of_calls(calls, stations)
             for name, columns in self._trains(heads, body):
                 fault = partial(self._fault, columns[0])
                 own = [call for each in calls for call in self._calls(*each, columns, faults)]
@@ -66,8 +67,20 @@ class PrintedForm(NamedTuple):
             name = cell_text(cell) if cell in stations else _bare(cell) or name
             if (station := stations.find(name)) is not None:
                 yield station, row
-            elif name:
+            elif name and any(map(_is_printed_time, row.cells)):
                 listing.off_line.setdefault(name, self.at + 1 if self.is_turned else row.number)
+
+    def _refuse_a_list_of_calls(self, calls: list[tuple[int, Row]], stations: KnownNames) -> None:
+        """One whose headers are unknown would be read as a single long train. It repeats its stations."""
+        timed = [(station, row) for station, row in calls if any(map(_is_printed_time, row.cells))]
+        first: dict[int, int] = {}
+        for at, (station, row) in enumerate(timed):
+            if at - first.setdefault(station, at) > 1:
+                message = (
+                    f"{stations.names[station]} is here again, so this is no timetable with a column for each train; "
+                    "if it has a row for each call, head its columns train, station, arrival and departure"
+                )
+                raise InputError(self._fault(self.at, message, row.number, ""))
 
     def _trains(self, heads: list[Row], body: list[Row]) -> list[tuple[str, list[int]]]:
         """A train has two columns where its name stands over an arrival and a departure."""
@@ -104,7 +117,7 @@ class PrintedForm(NamedTuple):
 
 
 def find_printed_form(sheet: Sheet, stations: KnownNames) -> PrintedForm | None:
-    """By the column or the row that names the most stations beside times. In a list of calls, each has few times."""
+    """By the column or the row that names the most stations beside times."""
     rows = list(islice(sheet.rows(), _SAMPLE_ROWS))
     best, most = None, (0, 1)
     for is_turned in (False, True):
