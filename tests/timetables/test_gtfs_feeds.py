@@ -74,6 +74,7 @@ def test_either_calendar_is_enough_and_may_run_for_ever(tmp_path):
     "packing",
     [
         {"inside": ["gtfs/"]},
+        {"inside": ["", "old/"]},
         {"inside": ["gtfs/", "__MACOSX/gtfs/._"]},
         {"change": lambda text: "\ufeff" + text.replace("\n", "\r\n") + "\r\n\r\n"},
         {"change": lambda text: text.replace(",", " , ").replace("\n", "   \n")},
@@ -83,7 +84,18 @@ def test_either_calendar_is_enough_and_may_run_for_ever(tmp_path):
         {"change": lambda text: text.replace("Middle", "Orléans").replace("s2", "é2"), "encoding": "cp1252"},
         {"change": lambda text: text.replace("25:40:00", "01:40")},
     ],
-    ids=["folder", "macOS", "Windows", "padded", "short rows", "quoted", "line break", "code page", "wrapping clock"],
+    ids=[
+        "folder",
+        "top and folder",
+        "macOS",
+        "Windows",
+        "padded",
+        "short rows",
+        "quoted",
+        "line break",
+        "code page",
+        "wrapping clock",
+    ],
 )
 def test_the_ways_of_packing(tmp_path, packing):
     assert read(zipped(tmp_path, **packing)) == DAY | NIGHT_TRAIN
@@ -115,6 +127,17 @@ def test_frequencies_count_from_a_first_stop_off_the_line(tmp_path):
         "101 12:00": "A 12:31 C 13:40-13:42 E 15:10",
         "101 12:30": "A 13:01 C 14:10-14:12 E 15:40",
     }
+
+
+def test_frequencies_that_end_after_midnight(tmp_path):
+    feed = zipped(tmp_path, frequencies=FREQUENCIES + "night,23:30:00,00:31:00,3600\n")
+    assert read(feed, "2025-03-09") == {"night 23:30": "E 23:30 A 26:10", "night 24:30": "E 24:30 A 27:10"}
+
+
+def test_a_train_on_its_fifth_day_with_its_number_as_headsign(tmp_path):
+    times = TIMES + "day,98:00:00,98:00:00,a1,1\nday,101:00:00,101:00:00,E,2\n"
+    feed = zipped(tmp_path, stop_times=times, trips="route_id,service_id,trip_id,trip_headsign\nr,week,day,6101\n")
+    assert read(feed) == {"6101": "A 02:00 E 05:00"}
 
 
 def test_calls_without_times_and_on_demand(tmp_path):

@@ -31,7 +31,6 @@ from hsrbilevel.tables.pairs.reader import find_pairs, read_pairs
 from hsrbilevel.tables.pairs.values import PairValues
 from hsrbilevel.tables.records import Records
 from hsrbilevel.tables.sheets import Found
-from hsrbilevel.timetables.tables import find_timetable, own_trains
 
 _FEWEST_AND_MOST_ROWS = {
     "stations": (2, limits.MAX_STATIONS),
@@ -142,14 +141,17 @@ class CaseAssembly:
         products = self._read("products", case_tables.read_products)
         if not settings.is_timed:
             return None
+        defaults = {"load_min": 0.0, "unload_min": 0.0}
         rules: dict[str, Any] = {
-            key: settings.time(key) if key == "line_closes" else settings.number(key, 0.0 if "load" in key else None)
+            key: settings.time(key) if key == "line_closes" else settings.number(key, defaults.get(key))
             for key in TIMING_KEYS
         }
         ready = self._read("ready", case_tables.read_ready, known)
         if known and (table := self._tables.get("stations")):
             rules["no_siding"] = [*compress(stations.names, np.logical_not(table.flags("siding", blank=True)))]
         if known and with_timetable and "timetable" in self._files:
+            from hsrbilevel.timetables.tables import find_timetable, own_trains
+
             with self._collecting():
                 found = self._files.find("timetable", lambda sheet: find_timetable(sheet, known), known.spellings)
                 rules["timetable"] = own_trains(found, stations.corridor, self._reading)

@@ -80,6 +80,10 @@ def _with_times(trip: Trip, corridor: Corridor, choices: set[str]) -> list[Timed
     stations: list[int] = []
     times: dict[int, tuple[int, int]] = {}
     days = latest = 0
+    given = [time for call in trip.calls for time in (call.arrival, call.departure) if time is not None]
+    if given and given[-1] > MAX_MINUTES:
+        days = -DAY * (given[0] // DAY)
+        choices.add("moved back by whole days, having been several days on the way")
     for call in trip.calls:
         if not stations or stations[-1] != call.station:
             stations.append(call.station)

@@ -35,10 +35,13 @@ def read_day(feed: Feed, corridor: Corridor, date: datetime.date | None, skip_ro
         raise no_trains(feed.source, listing, corridor, matched)
     stop_times, trips = StopTimes(feed, stops.on_line), list[_FeedTrip]()
     columns, only = ["trip_id", "route_id", "service_id"], {"trip_id": stop_times.along_the_line()}
-    for row, (trip, route, service, name) in feed.rows("trips", columns, ["trip_short_name"], only):
+    for row, (trip, route, service, name, headsign) in feed.rows(
+        "trips", columns, ["trip_short_name", "trip_headsign"], only
+    ):
         if route not in routes:
             raise InputError(feed.fault(f"the route '{route}' is not in routes.txt", "trips", row, "route_id"))
-        trips.append(_FeedTrip(trip, name or trip, routes[route].name, service, routes[route].left_out))
+        name = name or (headsign if headsign.isdecimal() else trip)
+        trips.append(_FeedTrip(trip, name, routes[route].name, service, routes[route].left_out))
     if all(trip.left_out for trip in trips):
         listing.left_out = Counter(trip.left_out for trip in trips)
         raise no_trains(feed.source, listing, corridor, stop_times.stations_served())

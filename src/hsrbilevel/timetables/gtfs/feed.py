@@ -130,6 +130,8 @@ class Feed:
         for path, file in files.items():
             if path.suffix.lower() == ".txt" and path.stem.lower() in _FILES:
                 by_folder.setdefault(str(path.parent), {})[path.stem.lower()] = file
+        if "stop_times" in by_folder.get(".", ()):
+            by_folder = {".": by_folder["."]}
         if len(by_folder) > 1:
             message = f"holds several feeds, in the folders {listed(sorted(by_folder))}; give one of them"
             raise InputError(Fault(message, self.source))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
-from hsrbilevel.common.clock import clock_text
+from hsrbilevel.common.clock import DAY, clock_text
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.limits import MAX_FEED_CALLS
 from hsrbilevel.tables.cells import shown
@@ -73,11 +73,13 @@ class StopTimes:
         starts: dict[str, list[range]] = {}
         columns = ["trip_id", "start_time", "end_time", "headway_secs"]
         for row, (trip, start, end, headway) in self._feed.rows("frequencies", columns):
-            span = self._time(start, "frequencies", row, "start_time"), self._time(end, "frequencies", row, "end_time")
+            first = self._time(start, "frequencies", row, "start_time")
+            until = self._time(end, "frequencies", row, "end_time")
+            until += 60 * DAY * (until < first)
             step = self._whole(headway, "frequencies", row, "headway_secs")
-            if not step and span[0] < span[1]:
+            if not step and first < until:
                 raise InputError(self._feed.fault("must be positive, found 0", "frequencies", row, "headway_secs"))
-            starts.setdefault(trip, []).append(range(*span, step or 1))
+            starts.setdefault(trip, []).append(range(first, until, step or 1))
         return starts
 
     def _time(self, text: str, name: str, row: int, column: str) -> int:

@@ -31,11 +31,11 @@ def read_stops(feed: Feed, stations: KnownNames) -> Stops:
                 by_code[stop] = station, key, name
         if parent:
             parents[stop] = parent
-    named, taken = set(matches.values()), []
-    for stop, (station, key, name) in by_code.items():
-        # An alias may only number the line's stations, and so meet another stop's id by chance.
-        if not (station in named and key.isdigit() and int(key[-9:]) <= len(stations)):
-            matches[stop] = station
-            taken.append(f"'{name}' ({key}) for {stations.names[station]}")
+    # Aliases may only number the line's stations. A number that meets another stop than the name does is no id.
+    numbered = {stop for stop, (_, key, _) in by_code.items() if key.isdecimal() and int(key[-9:]) <= len(stations)}
+    if any(by_code[stop][0] in matches.values() for stop in numbered):
+        by_code = {stop: found for stop, found in by_code.items() if stop not in numbered}
+    matches |= {stop: station for stop, (station, _, _) in by_code.items()}
+    taken = [f"'{name}' ({key}) for {stations.names[station]}" for station, key, name in by_code.values()]
     children = {stop: matches[parent] for stop, parent in parents.items() if parent in matches}
-    return Stops(children | matches, others - {""}, [f"Taken by id or code: {listed(taken, 12)}."] * bool(taken))
+    return Stops(children | matches, others - {""}, [f"Taken by id or code: {listed(taken)}."] * bool(taken))
