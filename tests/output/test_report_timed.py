@@ -115,6 +115,13 @@ def test_each_kind_of_timed_result_says_what_it_is(make, phrases, tmp_path):
     assert not re.search(r"\b(nan|None|inf)\b", page.path.read_text(encoding="utf-8"))
 
 
+def test_a_saved_result_gives_the_same_page(tmp_path):
+    page = write_report(best_at_night(), tmp_path / "page")
+    best_at_night().save(tmp_path / "saved")
+    assert run(["report", str(tmp_path / "saved"), "--quiet"]) == 0
+    assert (tmp_path / "saved" / "report.html").read_bytes() == page.read_bytes()
+
+
 def test_names_of_trains_and_products_stay_text(tmp_path):
     products = case_named("tiny-night").timing.products
     columns = {name: value for name, value in vars(products).items() if name != "names"}

@@ -9,7 +9,7 @@ import numpy as np
 
 from hsrbilevel.common.clock import DAY, clock_text, minutes_of
 from hsrbilevel.common.frozen import Floats, Ints
-from hsrbilevel.common.phrases import counted
+from hsrbilevel.common.phrases import counted, listed
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.passenger_runs import passenger_runs
 from hsrbilevel.report.chart import Chart, Names, level_lines, upright_lines
@@ -20,6 +20,7 @@ from hsrbilevel.report.marks import (
     INK,
     RULE,
     Axis,
+    Curve,
     Dots,
     Exhibit,
     Key,
@@ -70,9 +71,10 @@ def time_distance_diagram(case: Case, runs: Sequence[Run]) -> Exhibit | None:
         seen = list(_on_each_day(passenger, panel.x))
         panel.marks.append(Lines([each.path for each in seen], _GREY, line_width, [each.name for each in seen], True))
         panel.marks += _freight_marks(panel, list(_on_each_day(freight, panel.x)))
-    caption = (
-        f"{counted(len(runs), 'freight train')} and {counted(len(passenger), 'passenger train')} in this direction"
-    )
+    trains = [
+        counted(len(some), f"{kind} train") for kind, some in (("freight", freight), ("passenger", passenger)) if some
+    ]
+    caption = f"{listed(trains)} in this direction"
     caption += f", in strips of {counted(hours_each, 'hour')}." if hours_each < hours else "."
     caption += " Stations are spaced by distance. Point at a line for its train's name."
     if first + hours > 24:
@@ -123,9 +125,8 @@ def _on_each_day(trains: Sequence[_Train], time: Axis) -> Iterator[_Train]:
 def _time_axis(start: int, end: int, width: float) -> Axis:
     room = (text_width("00:00") + 4) * (end - start) / width
     step = next((step for step in (10, 20, 30, 60, 120) if step >= room), 180)
-    return Axis(
-        start, end, [(at, clock_text(at % DAY or min(at, DAY))) for at in range(start, end + 1) if at % step == 0]
-    )
+    ticks = [at for at in range(start, end + 1) if at % step == 0]
+    return Axis(start, end, [(at, clock_text(at if at <= DAY else at % DAY)) for at in ticks])
 
 
 def _add_grid(panel: Panel, case: Case) -> None:
@@ -135,7 +136,8 @@ def _add_grid(panel: Panel, case: Case) -> None:
     panel.y = Axis(km[-1] + _MARGIN * km_per_point, km[0] - _MARGIN * km_per_point)
     hours = np.arange(time.start, time.end + 1, _HOUR)
     panel.marks.append(upright_lines(np.union1d(hours, [at for at, _ in time.ticks]), km[0], panel.y.start))
-    panel.marks.append(upright_lines(hours[hours % DAY == 0], km[0], km[-1], INK, 0.5))
+    midnights = [at for at in hours[1:-1] if at % DAY == 0]
+    panel.marks += [Curve([at, at], km[[0, -1]], INK, 0.5, dashed=True) for at in midnights]
     panel.marks.append(level_lines(km, time.start, time.end, RULE, 0.5))
     beside = _spread(km, 1.15 * TEXT_SIZE * km_per_point, panel.y.end, panel.y.start)
     edge = time.start - 7 * (time.end - time.start) / panel.width

@@ -97,7 +97,7 @@ def loads_by_leg(case: Case, trains: Names, stops: Bools, aboard: Floats, holds:
     is_leg = row[:-1] == row[1:]
     row, start, end = row[:-1][is_leg], station[:-1][is_leg], station[1:][is_leg]
     tonnes = aboard[row, start]
-    texts = [brief(round(each, 2)) for each in tonnes.tolist()]
+    texts = [brief(each if each >= 0.005 else 0) for each in tonnes.tolist()]
     cells = Cells(row.astype(float), start.astype(float), end.astype(float), tonnes / holds[row], texts)
     scale, height = scale_of_limit("hold"), row_height(len(trains))
     chart = chart_with_names(stations, trains, scale.keys(cells.value))
