@@ -111,6 +111,13 @@ def test_a_missing_table_is_named(tmp_path, table):
     assert places(refusal(hb.load_case, tmp_path / "night")) == [(table, None, None)]
 
 
+def test_shares_in_per_cent_with_a_total(tmp_path):
+    total = "products.csv", "80,0,0.3\n", "80,0,0.3\nTotal,100%,58,,410,2.5,22,780,3,0.9\n"
+    case = hb.load_case(edited(tmp_path, ("products.csv", "day,20", "day,20 %"), ("ready.csv", ",5,", ",5%,"), total))
+    assert case == CASE
+    assert "left out as a total: row 5" in case.notes[0]
+
+
 def test_quotas_are_refused(tmp_path):
     shutil.copy(TINY / "quota_pct.csv", edited(tmp_path))
     assert "quota_pct.csv: a timed case has no quotas" in str(refusal(hb.load_case, tmp_path / "night"))

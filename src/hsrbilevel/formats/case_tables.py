@@ -9,7 +9,9 @@ from hsrbilevel.data.parts import Patterns, Periods, Protection, ServiceTerms, S
 from hsrbilevel.data.timing import DUE_TERMS, PRODUCT_TERMS, Products, ReadyTime
 from hsrbilevel.formats.case_format import SERVICE_TERMS
 from hsrbilevel.tables.cells import column_letters, is_blank, yes_or_no
+from hsrbilevel.tables.headers import may_be_total
 from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.layout import note_left_out
 from hsrbilevel.tables.name_lists import split_names
 from hsrbilevel.tables.records import Records
 
@@ -79,10 +81,14 @@ def read_services(table: Records, periods: KnownNames, patterns: KnownNames) -> 
 
 
 def read_products(table: Records) -> Products:
-    terms = [term for term in PRODUCT_TERMS if term != "due_by"]
-    columns = dict(zip(terms, table.numbers(*terms, optional=DUE_TERMS, any_unit=["share"]), strict=True))
-    return Products(table.ids("product"), **columns, due_by=table.times("due_by", optional=True))
+    share = table.shares("share")
+    if len(share) > 2 and may_be_total(table.cells("product")[-1]) and math.isclose(share[-1], sum(share[:-1])):
+        note_left_out(table.sheet, [], [table.rows.pop()])
+        share.pop()
+    terms = [term for term in PRODUCT_TERMS if term not in ("share", "due_by")]
+    columns = dict(zip(terms, table.numbers(*terms, optional=DUE_TERMS), strict=True))
+    return Products(table.ids("product"), share, **columns, due_by=table.times("due_by", optional=True))
 
 
 def read_ready(table: Records) -> list[ReadyTime]:
-    return list(map(ReadyTime, table.times("time"), *table.numbers("share", any_unit=["share"]), table.texts("origin")))
+    return list(map(ReadyTime, table.times("time"), table.shares("share"), table.texts("origin")))

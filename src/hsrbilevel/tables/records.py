@@ -62,6 +62,10 @@ class Records:
         numerals = Numerals(self.sheet, self._reading, (cell for name in names for cell in self.cells(name)))
         return [self._numbers(name, numerals, name in optional) for name in names]
 
+    def shares(self, name: str) -> list[float]:
+        """Figures that count only against their sum, and so may be in any unit, or end in %."""
+        return self._numbers(name, Numerals(self.sheet, self._reading, self.cells(name)), False, percent=True)
+
     def _check_unit(self, name: str) -> None:
         label = self.layout.label(name)
         unit = split_header(label)[1] or self.layout.units.cell(self.layout.columns[name])
@@ -69,13 +73,13 @@ class Records:
             message = "this unit is not converted; give the figures in tonnes, kilometres and whole units of money"
             self.faults.add(self.sheet.fault(message, self.layout.header.number, label))
 
-    def _numbers(self, name: str, numerals: Numerals, optional: bool) -> list[float]:
+    def _numbers(self, name: str, numerals: Numerals, optional: bool, *, percent: bool = False) -> list[float]:
         values = [math.nan] * len(self.rows)
         if name not in self:
             return values
         for position, cell in enumerate(self.cells(name)):
             try:
-                values[position] = math.nan if optional and is_blank(cell) else numerals.read(cell)
+                values[position] = math.nan if optional and is_blank(cell) else numerals.read(cell, percent=percent)
             except NotANumberError as error:
                 self.faults.add(self.fault(str(error), position, name))
         return values
