@@ -45,9 +45,9 @@ def places(error):
     return [(Path(fault.source).name, fault.row, fault.column) for fault in error.faults]
 
 
-def tiny_copy(folder, *edits):
-    """A copy of the tiny case. An edit is a file's name, a text in it and what takes its place."""
-    copy = shutil.copytree(TINY, folder / "tiny")
+def tiny_copy(folder, *edits, case=TINY):
+    """A copy of a tiny case. An edit is a file's name, a text in it and what takes its place."""
+    copy = shutil.copytree(case, folder / case.name)
     for name, old, new in edits:
         text = (copy / name).read_text()
         assert old in text

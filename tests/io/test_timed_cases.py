@@ -11,7 +11,7 @@ import pytest
 
 import hsrbilevel as hb
 from hsrbilevel.formats.case_writer import write_case
-from tests.io.saved_files import TINY, places, refusal, saved
+from tests.io.saved_files import TINY, places, refusal, saved, tiny_copy
 from tests.io.timed_files import NIGHT, trains_of
 
 CASE = hb.load_case(NIGHT)
@@ -19,12 +19,7 @@ RIVAL = {"rival_price": 5, "rival_speed_kmh": 80, "spread": 0.3}
 
 
 def edited(folder, *edits):
-    copy = shutil.copytree(NIGHT, folder / "night")
-    for name, old, new in edits:
-        text = (copy / name).read_text()
-        assert old in text
-        saved(copy / name, text.replace(old, new, 1))
-    return copy
+    return tiny_copy(folder, *edits, case=NIGHT)
 
 
 def with_timing(**changes):
@@ -108,7 +103,7 @@ def test_the_faults_of_all_tables_come_together(tmp_path):
 @pytest.mark.parametrize("table", ["products.csv", "ready.csv"])
 def test_a_missing_table_is_named(tmp_path, table):
     (edited(tmp_path) / table).unlink()
-    assert places(refusal(hb.load_case, tmp_path / "night")) == [(table, None, None)]
+    assert places(refusal(hb.load_case, tmp_path / NIGHT.name)) == [(table, None, None)]
 
 
 def test_shares_in_per_cent_with_a_total(tmp_path):
@@ -120,7 +115,7 @@ def test_shares_in_per_cent_with_a_total(tmp_path):
 
 def test_quotas_are_refused(tmp_path):
     shutil.copy(TINY / "quota_pct.csv", edited(tmp_path))
-    assert "quota_pct.csv: a timed case has no quotas" in str(refusal(hb.load_case, tmp_path / "night"))
+    assert "quota_pct.csv: a timed case has no quotas" in str(refusal(hb.load_case, tmp_path / NIGHT.name))
 
 
 def test_a_users_own_table_of_products_leaves_an_untimed_case_as_it_was(tmp_path):
