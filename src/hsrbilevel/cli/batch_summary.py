@@ -9,7 +9,7 @@ from hsrbilevel.batch import layout
 from hsrbilevel.batch.running import Outcome
 from hsrbilevel.batch.tally import Tally
 from hsrbilevel.cli import terminal
-from hsrbilevel.cli.summary import aligned
+from hsrbilevel.cli.columns import aligned
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.common.version import __version__
 from hsrbilevel.formats.case_format import format_for

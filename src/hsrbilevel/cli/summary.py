@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hsrbilevel.cli.columns import aligned as aligned
-from hsrbilevel.cli.columns import aligned_with_lists
+from hsrbilevel.cli.columns import aligned, aligned_with_lists
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.results.result import Result

@@ -47,9 +47,7 @@ def evaluate_plan(case: Case, plan: Plan, accuracy: Accuracy, workers: Workers) 
         stop_reason="evaluated",
     )
     if not schedule.has_path.all():
-        return replace(
-            result, schedule=schedule.table(None), warnings=("A train has no path: the plan has no profit.",)
-        )
+        return replace(result, schedule=schedule.table(None))
     cheapest = np.empty(len(line.km) * (len(line.km) - 1) // 2 * line.ready_time.shape[1] * len(line.products))
     market.begin(0, cheapest=cheapest)
     converged, trace = workers.run(lambda: _settle(market, accuracy, workers))

@@ -29,6 +29,10 @@ class Elite:
     scans: list[list[Move]] | None = None  # made when its turn first comes; an empty scan stands for adding a train
     skipped: list[Move] = field(default_factory=list)
 
+    @property
+    def is_spent(self) -> bool:
+        return self.scans == [] and not self.skipped
+
 
 class LocalSearch:
     def __init__(
@@ -67,22 +71,23 @@ class LocalSearch:
         """Near the end of the budget only the best plan, which is then also given the moves that it skipped."""
         best, budget, spent = self._best, self._budget(), len(self._neighbours.known)
         if spent >= budget:
-            return best if spent < 1.5 * budget and (best.scans != [] or best.skipped) else None
+            return best if spent < 1.5 * budget and not best.is_spent else None
         # A fleet one train larger or smaller needs other stops throughout before it can show its worth.
         head_start = self._parameters.head_start * self._neighbours.revenue
-        return max(
-            (elite for elite in self._elites.values() if elite.scans != []),
-            key=lambda elite: elite.profit + head_start * max(1 - 8 * self._tried_with[len(elite.trains)] / budget, 0),
-            default=None,
-        )
+
+        def promise(elite: Elite) -> tuple[bool, float]:
+            neglect = max(1 - 8 * self._tried_with[len(elite.trains)] / budget, 0)
+            return elite.scans != [], elite.profit + head_start * neglect
+
+        return max((elite for elite in self._elites.values() if not elite.is_spent), key=promise, default=None)
 
     def _scan_around(self, elite: Elite) -> None:
         before = len(self._neighbours.known)
         if elite.scans is None:
             elite.scans = [[], *filter(None, self._moves.scans(elite.trains))]
         if not elite.scans:
-            self._try(elite, elite.skipped)
-            elite.skipped = []
+            skipped, elite.skipped = elite.skipped, []
+            self._try(elite, skipped)
         elif scan := elite.scans.pop():
             hopeless = -self._parameters.hopeless * self._neighbours.revenue
             is_tried = [self._gains.get(move, 0) > hopeless or self._rng.random() < 0.1 for move in scan]
@@ -93,17 +98,13 @@ class LocalSearch:
         self._tried_with[len(elite.trains)] += len(self._neighbours.known) - before
 
     def _add_train(self, elite: Elite) -> bool:
-        """In the best period, with the best stops for that, and again while it pays. Whether the best plan changed."""
-        best, moves = self._best, [Move((), (train,)) for train in self._moves.new_trains()]
-        profits = self._try(elite, moves)
-        if max(profits, default=-np.inf) == -np.inf:
-            # These stops may be what no period can take.
-            moves = [Move((), (other,)) for move in moves[:3] for other in self._moves.with_other_stops(*move.added)]
-        else:
-            train = moves[int(np.argmax(profits))].added[0]
-            moves = [Move((), (other,)) for other in (train, *self._moves.with_other_stops(train))]
-        self._try(elite, moves)
-        return self._best is not best and not self._state.workers.stopped
+        """In the best period, with the best stops for that. Whether the best plan changed."""
+        best, trains = self._best, self._moves.new_trains()
+        profits = self._try(elite, [Move((), (train,)) for train in trains])
+        # If none of them fits, their stops may be what no period can take.
+        trains = [trains[int(np.argmax(profits))]] if np.isfinite(profits).any() else trains[:3]
+        self._try(elite, [Move((), (other,)) for train in trains for other in self._moves.with_other_stops(train)])
+        return self._best is not best
 
     def _try(self, elite: Elite, moves: list[Move]) -> list[float]:
         if not moves:

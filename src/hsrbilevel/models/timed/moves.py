@@ -1,7 +1,7 @@
 """Changes to a timed plan, in scans: each scan varies one thing about one train."""
 
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,11 @@ class Moves:
             scans.append([Move((train,), (other,)) for other in self.with_other_stops(train)])
             if self._makes_patterns:
                 scans.append(self._handovers(train, distinct))
+        # Shippers fill the cheapest trains first, so one alone may gain nothing by moving to a better paid period.
+        for _, group in groupby(trains, key=lambda train: train.period):
+            if len(block := tuple(group)) > 1:
+                moved = (tuple(train._replace(period=period) for train in block) for period in self._periods)
+                scans.append([Move(block, other) for other in moved if other != block])
         return [scans[at] for at in self._rng.permutation(len(scans))]
 
     def new_trains(self) -> list[Train]:
