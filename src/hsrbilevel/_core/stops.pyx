@@ -49,11 +49,12 @@ def pack(demand, start, optional, max_stops, Py_ssize_t fixed_trains, uint64_t s
     if stations < 2 or not 0 <= fixed_trains <= trains or trains < 1:
         raise ValueError("there is nothing to pack")
     work, hottest, coldest = schedule
+    state.price_step = 400 / max(work, 4e5)
     plans = np.zeros((2, trains, stations), dtype=np.int64)
     cdef int64_t* best = integers_out(plans, plans.shape)
     state.optional_count, state.optional = len(optional), indices(optional, len(optional), stations)
     state.max_stops, state.fixed_trains, state.rng = doubles(max_stops, (stations,)), fixed_trains, seed
-    state.stops, state.fewest, state.price, arena.count = 0, trains * stations + 2, 1, 0
+    state.stops, state.fewest, state.price, arena.count = 0, trains * stations + 2, 1.5, 0
     try:
         reserve_stowage(&state.stowage, &arena, stations, trains, doubles(demand, (stations, stations)))
         state.stopping = <int*>take(&arena, stations, sizeof(int))

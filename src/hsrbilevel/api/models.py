@@ -19,6 +19,10 @@ def model_of(case: Case, settings: Settings, demands: Floats | None = None, name
         from hsrbilevel.models.untimed.genetic.model import GeneticModel
 
         return GeneticModel(problem, settings.formulation, settings.genetics)
+    if case.makes_patterns and problem.shares_holds:
+        from hsrbilevel.models.untimed.made.model import MadePatternModel
+
+        return MadePatternModel(problem)
     from hsrbilevel.models.untimed.model import UntimedModel
 
     return UntimedModel(problem)

@@ -31,6 +31,16 @@ class SearchParameters:
     sweeps_per_train_and_bit: float = 1_100
     most_path_visits: float = 6e9
 
+    # Packing the stops of made patterns under shared-hold. Temperatures are in stops.
+    packing_rounds: float = 3
+    packing_work: float = 8_000  # pairs restowed, for each train, optional stop and station
+    most_packing_work: float = 1.5e8
+    packing_hottest: float = 0.2
+    packing_coldest: float = 0.08
+    packing_restart_size: float = 160  # trains × stations
+    effort_after_packing: float = 0.2
+    column_work: float = 8e7  # of the bound, in pairs priced
+
     # The timed search. Its length is counted in plans, and its margins in shares of revenue.
     most_enumerated_paths: float = 3e7  # plans times their paths
     neighbourhoods: float = 9  # the plans that it values, in multiples of one plan's neighbours

@@ -1,14 +1,14 @@
 # Simulated annealing for the fewest stops with which the freight fits a number of trains.
 #
 # Every pair with demand keeps a train. The energy is the stops plus a price times the stowage's crowding, and the price
-# moves so as to hold the search one stop below the best that is known to fit.
+# moves so as to hold the search two stops below the best that is known to fit.
 
-from libc.math cimport INFINITY, log
+from libc.math cimport exp2, log
 from libc.stdint cimport int64_t, uint64_t
 
 from hsrbilevel._core.common.rng cimport below, uniform
 from hsrbilevel._core.common.singles cimport SINGLES, each, least_of, singles, smaller
-from hsrbilevel._core.stopping.stowage cimport SKIPS, Stowage, crowding, restow, save, undo
+from hsrbilevel._core.stopping.stowage cimport SKIPS, Stowage, crowding, least_paid, restow, save, undo
 
 
 cdef enum:
@@ -24,7 +24,7 @@ cdef struct Packing:
     Py_ssize_t fixed_trains  # the first trains keep their stops
     int* stopping            # [station]
     Py_ssize_t stops, fewest
-    double crowding, price
+    double crowding, price, price_step
     uint64_t rng
 
 
@@ -120,14 +120,14 @@ cdef inline bint crowds_less_than(Packing* state, const Flips* flips, double thr
     restow_station(stowage, flips.station[0])
     if flips.station[flips.count - 1] != flips.station[0]:
         restow_station(stowage, flips.station[flips.count - 1])
-    # The ends of the line have the pairs that most trains serve, which even the trains out best.
-    restow(stowage, 0, 1)
-    before = crowding(stowage)
-    restow(stowage, stowage.stations - 1, -1)
-    now = crowding(stowage)
-    before += 2 * (before - now)
+    before = now = crowding(stowage)
+    if now > threshold or flips.count > 1 or not stops_there(stowage, flips.train[0], flips.station[0]):
+        # The ends of the line have the pairs that most trains serve, which even the trains out best.
+        restow(stowage, 0, 1)
+        restow(stowage, stowage.stations - 1, -1)
+        now = crowding(stowage)
     for _ in range(MOST_REFINEMENTS):
-        if now <= threshold or now - 1.5 * (before - now) > threshold:
+        if now <= threshold or now - (before - now) > threshold:
             break
         restow_station(stowage, some_stop(state, flips))
         restow_station(stowage, some_stop(state, flips))
@@ -137,26 +137,47 @@ cdef inline bint crowds_less_than(Packing* state, const Flips* flips, double thr
     return now <= threshold
 
 
+cdef inline void flip_all(Packing* state, const Flips* flips) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(flips.count):
+        flip(state, flips.train[at], flips.station[at])
+
+
+cdef inline double paid_at(Stowage* stowage, const Flips* flips) noexcept nogil:
+    cdef Py_ssize_t first = flips.station[0], last = flips.station[flips.count - 1]
+    return least_paid(stowage, first) + (least_paid(stowage, last) if last != first else 0)
+
+
+cdef inline bint seems_to_reach(Packing* state, const Flips* flips, double threshold) noexcept nogil:
+    """By its first derivative. Crowding is convex, so losses come out larger than that, and gains smaller."""
+    cdef double change = paid_at(&state.stowage, flips)
+    flip_all(state, flips)
+    change = (change - paid_at(&state.stowage, flips)) / exp2(state.crowding)
+    flip_all(state, flips)
+    return state.crowding + change * (4 if change > 0 else 0.3) <= threshold
+
+
 cdef inline bint try_move(Packing* state, double temperature) noexcept nogil:
     """Whether a move was made."""
     cdef Flips flips
-    cdef Py_ssize_t at, stops = state.stops
+    cdef Py_ssize_t stops = state.stops
     cdef double threshold
     cdef bint is_taken = False
-    state.stowage.work += 2
+    state.stowage.work += 1
     if not draw_flips(state, &flips):
         return False
-    for at in range(flips.count):
-        flip(state, flips.train[at], flips.station[at])
-    if is_served(state, flips.station[0]) and is_served(state, flips.station[flips.count - 1]):
-        threshold = state.crowding + (stops - state.stops - temperature * log(1 - uniform(&state.rng))) / state.price
+    flip_all(state, &flips)
+    threshold = state.crowding + (stops - state.stops - temperature * log(1 - uniform(&state.rng))) / state.price
+    if (
+        seems_to_reach(state, &flips, threshold)
+        and is_served(state, flips.station[0]) and is_served(state, flips.station[flips.count - 1])
+    ):
         save(&state.stowage)
         is_taken = crowds_less_than(state, &flips, threshold)
         if not is_taken:
             undo(&state.stowage)
-        stops = state.stops if is_taken else stops
-        state.price *= 0.999 if stops >= state.fewest else 1.001 if stops < state.fewest - 1 else 1.00025
-        state.price = min(max(state.price, 0.04), 40)
-    for at in range(0 if is_taken else flips.count):
-        flip(state, flips.train[at], flips.station[at])
+    state.price *= 1 + state.price_step * (-1 if stops > state.fewest - 2 else 1 if stops < state.fewest - 2 else 0.25)
+    state.price = min(max(state.price, 0.04), 40)
+    if not is_taken:
+        flip_all(state, &flips)
     return is_taken

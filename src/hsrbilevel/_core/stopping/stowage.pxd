@@ -186,6 +186,28 @@ cdef inline double crowding(const Stowage* state) noexcept nogil:
     return log2(total_weight(state))
 
 
+cdef inline float least_paid(Stowage* state, Py_ssize_t station) noexcept nogil:
+    """What a station's freight would pay on its cheapest trains, with the weights as prices."""
+    cdef Py_ssize_t other, block, blocks = state.blocks, stations = state.stations
+    cdef singles* so_far = state.added
+    cdef singles cheapest, never = each(1e20)
+    cdef float paid = 0
+    cdef int step
+    for step in range(-1, 2, 2):
+        for block in range(blocks):
+            so_far[block] = never * state.skips[station * blocks + block]
+        other = station + step
+        while 0 <= other < stations:
+            cheapest = each(1e30)
+            for block in range(blocks):
+                so_far[block] += state.weight[min(other, other - step) * blocks + block]
+                cheapest = smaller(cheapest, so_far[block] + never * state.skips[other * blocks + block])
+            paid += state.demand[min(station, other) * stations + max(station, other)] * least_of(cheapest)
+            other += step
+    state.work += 1 + stations // 6
+    return paid
+
+
 cdef inline bint cannot_fit(Stowage* state) noexcept nogil:
     """Farkas' proof, with the weights as prices: the freight must pay more than full trains would."""
     cdef Py_ssize_t origin, destination, block, blocks = state.blocks
