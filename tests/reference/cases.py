@@ -1,6 +1,7 @@
 """The cases with known answers, and seeded random ones."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -101,3 +102,48 @@ def by_rule(case):
         np.polyfit(extra, cost, 1).round(6) for cost in (patterns.run_cost, patterns.stop_cost)
     )
     return case.replace(pattern_rule=hb.PatternRule(always, run, stop, run_per_stop, stop_per_stop))
+
+
+def in_other_units(case, money, mass):
+    """Every sum of money times `money`, and every mass times `mass`. Impedances go as far as a case allows."""
+    rate, periods, patterns = money / mass, case.periods, case.patterns
+    by = max(rate, 1e-9)
+
+    def times(figure, factor):
+        return None if figure is None else figure * factor
+
+    return case.replace(
+        periods=hb.Periods(
+            *(periods.ids, periods.starts, periods.levels, periods.max_trains),
+            *(periods.tariff * rate, periods.travel_protection * by, periods.open),
+        ),
+        protection=[replace(each, departure=each.departure * by, stop=each.stop * by) for each in case.protection],
+        patterns=hb.Patterns(
+            patterns.ids, patterns.stops, patterns.run_cost * money, patterns.stop_cost * money, case.hold_t * mass
+        ),
+        services=[
+            replace(each, tariff=times(each.tariff, rate), run_cost=times(each.run_cost, money))
+            for each in case.services
+        ],
+        demand=case.demand * mass,
+        arc_capacity_kg=case.arc_capacity_kg * mass,
+        train_capacity_t=case.train_capacity_t * mass,
+        unit_cost=case.unit_cost * by,
+    )
+
+
+def crowded_line(stations=60, seed=7, arc_capacity_kg=70_000):
+    """A case and plan for shared-hold: 0 to 18 t between all stations, on the fewest all-stop trains that hold it."""
+    demand = np.triu(np.random.default_rng(seed).uniform(0, 18, (stations, stations)), 1)
+    case = known_case("beijing-xian").replace(
+        name=f"{stations} crowded stations",
+        stations=hb.Stations([f"S{at}" for at in range(stations)], 15.0 * np.arange(stations), "normal", 1000),
+        patterns=hb.Patterns(["all"], np.ones((1, stations), dtype=bool), 80_000, 1000),
+        demand=demand,
+        quota_pct=None,
+        arc_capacity_kg=np.full(demand.shape, arc_capacity_kg),
+    )
+    count = int(np.ceil(max(demand[:cut, cut:].sum() for cut in range(1, stations)) / case.train_capacity_t))
+    best_paid = np.argsort(-case.periods.tariff, kind="stable")
+    slots = np.repeat(best_paid, case.period_limit[best_paid])
+    return case, np.bincount(slots[:count], minlength=len(best_paid))[:, None]

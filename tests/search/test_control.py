@@ -1,5 +1,6 @@
 """Seeds, threads, starts, limits, callbacks and Ctrl-C."""
 
+import gc
 import json
 import signal
 import threading
@@ -102,12 +103,12 @@ def test_ctrl_c_hands_over_the_best_plan_and_leaves_no_thread(xian, during, monk
         if progress.done > 0.2 and during == "python":
             signal.raise_signal(signal.SIGINT)
 
-    def grow_for_ever(sweeps, temperature, *rest):
-        if temperature and during == "kernel" and not pressed.is_set():
+    def grow_for_ever(generation, member):
+        if generation.class_moves < 1 and during == "kernel" and not pressed.is_set():
             pressed.set()
             signal.pthread_kill(main, signal.SIGINT)
-            sweeps = 10**15
-        grow(sweeps, temperature, *rest)
+            generation = generation._replace(moves=10**15, sweeps=10**15)
+        grow(generation, member)
 
     monkeypatch.setattr(annealing, "_grow", grow_for_ever)
     with pytest.raises(hb.Interrupted) as caught:
@@ -180,3 +181,25 @@ def test_a_search_keeps_to_services_terms():
 def test_bad_options_are_refused(xian, options, words):
     with pytest.raises(hb.InputError, match=words):
         hb.solve(xian, **options)
+
+
+def test_effort_scales_the_work_of_the_bound():
+    case = known_case("beijing-shanghai")
+    brief, usual = (hb.solve(case, effort=effort, callback=lambda seen: seen.done > 0) for effort in (0.01, 1))
+    assert best_known("beijing-shanghai") < usual.bound < brief.bound
+
+
+def test_a_stopped_run_is_converged_only_at_the_full_gap():
+    result = hb.solve(known_case("beijing-shanghai"), effort=0.01, callback=lambda progress: progress.done > 0)
+    assert (result.stop_reason, result.equilibrium.converged) == ("callback", True)
+    assert result.equilibrium.relative_gap <= 1e-10
+
+
+def test_no_highs_waits_for_the_garbage_collector(xian):
+    gc.collect()
+    gc.disable()
+    try:
+        hb.solve(xian)
+        assert not [each for each in gc.get_objects() if type(each).__name__ == "Highs"]
+    finally:
+        gc.enable()

@@ -48,3 +48,21 @@ def test_robust_tells_of_freight_that_it_leaves_out(tmp_path):
     (tmp_path / "days.csv").write_text("scenario,origin,destination,tonnes\nx,A,E,50\nx,A,Elsewhere,900\ny,A,E,60\n")
     result = hb.solve_robust(known_case("tiny"), tmp_path / "days.csv", ignore_unknown=True)
     assert any("Scenario x" in warning and "900 t" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("scale", [40, 950])
+def test_a_large_fleet_ends_at_the_proof(scale):
+    """With room for every train in the best paid period, the cheapest plan is the best."""
+    tiny = known_case("tiny")
+    stations, periods = tiny.stations, tiny.periods
+    case = tiny.replace(
+        stations=hb.Stations(stations.names, stations.km, stations.classes, 20_000),
+        periods=hb.Periods(periods.ids, "", periods.levels, 6000, periods.tariff, periods.travel_protection),
+        demand=tiny.demand * scale,
+        quota_pct=None,
+        services=(),
+    )
+    result = hb.solve(case)
+    assert (result.status, result.stop_reason) == ("optimal", "bound-reached")
+    assert result.revenue == pytest.approx(periods.tariff.max() * (case.demand * case.distance).sum())
+    assert result.history.height < 5

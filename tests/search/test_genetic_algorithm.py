@@ -53,7 +53,7 @@ def test_repair_gives_a_feasible_plan_or_says_it_cannot(seed):
 @pytest.mark.parametrize("formulation", ["consistent", "literal"])
 def test_the_result_is_feasible_exact_and_the_best_seen(formulation, monkeypatch):
     case, seen, solve = known_case("tiny"), [], genetic.Valuer._solve
-    monkeypatch.setattr(genetic.Valuer, "_solve", lambda self, plans: seen.extend(plans) or solve(self, plans))
+    monkeypatch.setattr(genetic.Valuer, "_solve", lambda self, *both: seen.extend(both[0]) or solve(self, *both))
     result = hb.solve(case, formulation=formulation, **SMALL)
     assert len({plan.tobytes() for plan in seen}) == len(seen), "a plan was solved twice"
     assert all(meets_constraints(case, plan, "daily-quota") for plan in seen)
@@ -82,3 +82,12 @@ def test_the_papers_settings_reach_the_promised_median():
         0.8,
         0.07,
     ]
+
+
+def test_leaving_hopeless_children_early_changes_nothing(monkeypatch):
+    case, options, value = known_case("beijing-xian"), SMALL | {"generations": 20}, genetic.Valuer.__call__
+    quick = hb.solve(case, **options)
+    monkeypatch.setattr(genetic.Valuer, "__call__", lambda self, plans, **_: value(self, plans))
+    thorough = hb.solve(case, **options)
+    assert quick.plan == thorough.plan
+    assert quick.history["mean_profit"].tolist() == thorough.history["mean_profit"].tolist()

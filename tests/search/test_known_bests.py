@@ -35,6 +35,13 @@ def test_the_best_known_plan_is_reached(name, capacity):
         assert 0 < result.gap <= 0.04
 
 
+@pytest.mark.parametrize("variant", range(3))
+def test_with_shifted_demand_a_longer_search_finds_no_more(variant):
+    case = known_case("beijing-xian")
+    case = case.with_demand(case.demand * np.random.default_rng(variant).lognormal(-0.15, 0.2, case.demand.shape))
+    assert hb.solve(case).profit == pytest.approx(hb.solve(case, seed=1, effort=4).profit, abs=0.02)
+
+
 @pytest.mark.long
 def test_a_long_corridor_beats_the_reference_search():
     case = known_case("beijing-shanghai")

@@ -10,22 +10,22 @@ class Chain:
     """One run of annealing. Its course depends on its seed and its calls alone. One thread may use it at a time."""
 
     profit: float
-    best_profit: float
+    best_profit: float  # as rough as the temperature at which it was met
     evaluations: int
 
     def __init__(self, arrays: Any, limits: Any, seed: int, halt: NDArray[np.int64]) -> None: ...
-    def start_from(self, rows: _Trains) -> bool:
-        """Go on from a feasible plan. False, and no change, if its freight cannot be carried."""
+    def start_from(self, rows: _Trains, temperature: float) -> bool:
+        """Go on from a plan. False, and no change, if it is not feasible."""
 
-    def anneal(self, sweeps: int, temperature: float, class_moves: float, cost_filter_scale: float) -> None:
-        """Try moves until their equilibria have cost so many sweeps, or `halt[0]` is set.
+    def anneal(self, moves: int, sweeps: int, temperature: float, class_moves: float, ejections: float) -> None:
+        """Try so many moves, or fewer once their equilibria have cost so many sweeps, or `halt[0]` is set.
 
-        The share `class_moves` of the moves only changes trains' classes. A change of stops that costs more is
-        valued with a chance that falls by a factor of e for each `cost_filter_scale` that it adds.
+        The share `ejections` of the moves are ejection chains, which need listed patterns. Of the others, the share
+        `class_moves` only change trains' classes.
         """
 
-    def best(self) -> _Trains:
-        """The best plan met, with each train in its best period."""
+    def settle_best(self, record: float) -> float:
+        """The best plan's profit, closely unless it is below `record`. The next best plan must then beat both."""
 
-    def present(self) -> _Trains:
-        """The plan in hand, with each train in the first period of its class."""
+    def best(self) -> _Trains:
+        """The best plan met. Each train is in the first period of its class, and the fullest come first."""

@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 _Ints = NDArray[np.int64]
 
-# By Frank-Wolfe?; its Ω, or else the error allowed in revenue; the relative gap, or 1 for any; the most iterations.
-_Method = tuple[bool, float, float, int]
+# By Frank-Wolfe?; its Ω, or else the error allowed in revenue; the relative gap, or 1 for any; the most iterations;
+# and the profit below which Frank-Wolfe need not finish.
+_Method = tuple[bool, float, float, int, float]
 
 class _Equilibrium(TypedDict):
     services: list[tuple[int, int]]  # merged period, pattern

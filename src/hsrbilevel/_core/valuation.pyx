@@ -1,6 +1,6 @@
 """Equilibria and profits of given plans. valuation.pyi describes the functions."""
 
-from libc.math cimport NAN
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
@@ -8,10 +8,11 @@ from hsrbilevel._core.common.buffers cimport doubles, doubles_out, integers, int
 from hsrbilevel._core.common.lanes cimport LANES, vec
 from hsrbilevel._core.common.memory cimport Arena, release, take
 from hsrbilevel._core.untimed.corridor cimport Corridor, bind_corridor
-from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, exact_gap, reserve_exact
+from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, exact_gap, reserve_exact, revenue_error
 from hsrbilevel._core.untimed.fitness cimport scale_fitness
 from hsrbilevel._core.untimed.frank_wolfe cimport FrankWolfe, fill_aboard, iterate, load_first, reserve_frank_wolfe
-from hsrbilevel._core.untimed.impedance cimport beckmann, relative_gap
+from hsrbilevel._core.untimed.impedance cimport beckmann, demand_tonne_km, relative_gap
+from hsrbilevel._core.untimed.interior cimport leap, sweeps_before_interior
 from hsrbilevel._core.untimed.line_search cimport bisect_step
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
 from hsrbilevel._core.untimed.network cimport QUOTA_SLACK, Network, build_arcs, choose_scenario, reserve_network
@@ -24,6 +25,7 @@ cdef enum Outcome:
     CONVERGED
     CUT_SHORT
     NOT_CARRIED
+    NO_MEMORY
 
 
 cdef class Assigner:
@@ -38,7 +40,7 @@ cdef class Assigner:
     cdef bint by_frank_wolfe
     cdef int* column
     cdef const int64_t* halt
-    cdef double tolerance, gap, cost
+    cdef double tolerance, gap, floor, cost
     cdef Py_ssize_t most_iterations, iterations
     cdef double* trace  # [iteration][gap, step, Beckmann sum], or NULL
     cdef double* flows  # [service][origin][destination], or NULL
@@ -49,7 +51,7 @@ cdef class Assigner:
         cdef Py_ssize_t plan_count = len(plans)
         cdef const int64_t* trains = integers(plans, (plan_count, self.corridor.periods, self.corridor.patterns))
         self.arrays, self.halt_array, self.halt = arrays, halt, integers(halt, (1,))
-        self.by_frank_wolfe, self.tolerance, self.gap, self.most_iterations = method
+        self.by_frank_wolfe, self.tolerance, self.gap, self.most_iterations, self.floor = method
         with nogil:
             for plan in range(plan_count):
                 count = 0
@@ -67,7 +69,7 @@ cdef class Assigner:
     def __dealloc__(self):
         release(&self.arena)
 
-    cdef Outcome solve(self, const int64_t* trains) noexcept nogil:
+    cdef Outcome solve(self, const int64_t* trains) except NO_MEMORY nogil:
         self.cost = open_services(&self.net, trains, self.column)
         self.iterations = 0
         build_arcs(&self.net)
@@ -87,22 +89,32 @@ cdef class Assigner:
             self.record(self.frank_wolfe.step)
             if self.frank_wolfe.change < self.tolerance:
                 outcome = CONVERGED
+            elif self.iterations % 8 == 0 and self.floor > -INFINITY and self.is_below_floor():
+                break
         fill_aboard(&self.net, &self.frank_wolfe)
         return outcome
 
-    cdef Outcome solve_exactly(self) noexcept nogil:
-        cdef double at_stake
+    cdef bint is_below_floor(self) noexcept nogil:
+        """Frank-Wolfe's error falls with the number of iterations, from at most what the tariffs differ by."""
+        cdef double error = 0.5 * tariff_range(&self.net) * demand_tonne_km(&self.net) / self.iterations
+        fill_aboard(&self.net, &self.frank_wolfe)
+        return revenue(&self.net) - self.cost + error < self.floor
+
+    cdef Outcome solve_exactly(self) except NO_MEMORY nogil:
+        cdef Py_ssize_t patience = sweeps_before_interior(&self.net)
+        cdef double tariffs = tariff_range(&self.net)
         if not begin(&self.net, &self.exact, NULL, NULL):
             return NOT_CARRIED
-        at_stake = tariff_range(&self.net) * self.exact.tonne_km
         while self.may_go_on():
+            if self.iterations == patience:
+                leap(&self.net, &self.exact, self.halt)
             if not advance(&self.net, &self.exact):
                 return NOT_CARRIED
             self.record(self.exact.last_moved)
             if (
                 self.exact.overload <= max(0.02 * self.tolerance, 2 * QUOTA_SLACK)
                 and (self.exact.unsettled < 1e-3 or self.exact.last_moved == 0)
-                and min(self.exact.unsettled, 1) * at_stake <= self.tolerance * revenue(&self.net)
+                and revenue_error(&self.net, &self.exact, tariffs) <= self.tolerance * revenue(&self.net)
                 and (self.gap >= 1 or self.present_gap() <= self.gap)
             ):
                 return CONVERGED

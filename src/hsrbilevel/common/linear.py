@@ -1,5 +1,7 @@
 """Linear and integer programmes, built from arrays and solved by HiGHS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from importlib import import_module
@@ -17,6 +19,7 @@ OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_pscost_m
 }
 # In a larger programme, branching takes seconds and gains little.
 MOST_ENTRIES_TO_BRANCH = 4_000
+USUAL_COST = 10_000
 FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 
 
@@ -83,45 +86,59 @@ class LinearModel:
         """Solve on one of the workers' threads. A limit on `nodes`, unlike one on time, gives the same on any day."""
 
         def task() -> Solution:
-            highs = self._loaded(workers, options | {"mip_max_nodes": nodes})
-            if start is not None:
-                highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-            return _run(highs, is_integer=bool(self.integer.any()))
+            with self._loaded(workers, options | {"mip_max_nodes": nodes}) as highs:
+                if start is not None:
+                    highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+                return _run(highs, self._cost_unit(), is_integer=bool(self.integer.any()))
 
         return UNSOLVED if workers.stopped else workers.run(task)
 
-    def minimise(self, workers: Workers, nodes: int) -> Solution:
-        """Dive, and then branch if the dive left a gap and the programme is small."""
+    def minimise(self, workers: Workers, nodes: int, effort: float = 1) -> Solution:
+        """Dive, and then branch if the dive left a gap and the programme is small. `effort` scales both limits."""
         found = self._dive(workers)
-        if found.infeasible or self.entries > MOST_ENTRIES_TO_BRANCH:
+        if found.infeasible or not self.is_small(effort):
             return found
         if found.values is not None and (found.values * self.cost).sum() <= found.bound + 1e-12 * abs(found.bound):
             return found
-        return found.improved_by(self.solve(workers, nodes, found.values))
+        return found.improved_by(self.solve(workers, int(np.clip(nodes * effort, 1, 1e9)), found.values))
+
+    def is_small(self, effort: float = 1) -> bool:
+        return self.entries <= MOST_ENTRIES_TO_BRANCH * max(effort, 1)
 
     def _dive(self, workers: Workers) -> Solution:
         """Round the relaxation one column at a time, solving it again after each. It may find nothing."""
 
         def task() -> Solution:
-            highs = self.relaxed()._loaded(workers, {})
-            root = solution = _run(highs)
-            least, most = np.zeros_like(self.cost), self.most.copy()
-            while solution.values is not None and np.isfinite(solution.bound):
-                values = solution.values
-                fraction = np.where(self.integer & (np.abs(values - np.rint(values)) > 1e-7), values % 1, 0)
-                if not fraction.any():
-                    return Solution(np.where(self.integer, np.rint(values), values), root.bound, root.duals)
-                column = int(fraction.argmax())
-                for span in ((np.ceil(values[column]), most[column]), (least[column], np.floor(values[column]))):
-                    highs.changeColBounds(column, *span)
-                    if not (solution := _run(highs)).infeasible:
-                        least[column], most[column] = span
-                        break
-            return Solution(None, root.bound, root.duals)
+            with self.relaxed()._loaded(workers, {}) as highs:
+                root = _run(highs, self._cost_unit())
+                return Solution(self._rounded(highs, root), root.bound, root.duals)
 
         return UNSOLVED if workers.stopped else workers.run(task)
 
-    def _loaded(self, workers: Workers, options: dict[str, Any]) -> Any:
+    def _rounded(self, highs: Any, solution: Solution) -> Floats | None:
+        least, most = np.zeros_like(self.cost), self.most.copy()
+        while (values := solution.values) is not None and np.isfinite(solution.bound):
+            fraction = np.where(self.integer & (np.abs(values - np.rint(values)) > 1e-7), values % 1, 0)
+            if not fraction.any():
+                return np.where(self.integer, np.rint(values), values)
+            # Fractions that tie would be told apart by their rounding, which depends on the units.
+            column = int(np.argmax(fraction > fraction.max() - 1e-8))
+            for span in ((np.ceil(values[column]), most[column]), (least[column], np.floor(values[column]))):
+                highs.changeColBounds(column, *span)
+                if not (solution := _run(highs, 1)).infeasible:
+                    least[column], most[column] = span
+                    break
+        return None
+
+    def _cost_unit(self) -> float:
+        """HiGHS's tolerances are absolute, so it gets costs of one size in any unit. Powers of two are exact."""
+        sizes = np.sort(np.abs(self.cost[self.cost != 0]))
+        if not len(sizes):
+            return 1
+        return float(2 ** np.floor(np.log2(max(sizes[len(sizes) // 2], 1e-9 * sizes[-1]) / USUAL_COST)))
+
+    @contextmanager
+    def _loaded(self, workers: Workers, options: dict[str, Any]) -> Iterator[Any]:
         highs = import_module("highspy").Highs()
         for name, value in (OPTIONS | {"time_limit": workers.seconds_left} | options).items():
             highs.setOptionValue(name, value)
@@ -130,15 +147,23 @@ class LinearModel:
         starts = np.searchsorted(columns[order], np.arange(len(self.cost)))
         highs.passModel(
             *(len(self.cost), len(self.lower), len(values), 1, 1, 0.0),  # by columns; minimise; no offset
-            *(self.cost, np.zeros_like(self.cost), self.most, self.lower, self.upper),
+            *(self.cost / self._cost_unit(), np.zeros_like(self.cost), self.most, self.lower, self.upper),
             *(starts.astype(np.int32), rows[order].astype(np.int32), values[order], self.integer.astype(np.int32)),
         )
         interrupts = highs.cbMipInterrupt if self.integer.any() else highs.cbSimplexInterrupt
         interrupts.subscribe(lambda event: event.interrupt(bool(workers.halt[0])))
-        return highs
+        try:
+            yield highs
+        finally:
+            release(highs)
 
 
-def _run(highs: Any, is_integer: bool = False) -> Solution:
+def release(highs: Any) -> None:
+    """In older highspy, a `Highs` and its callbacks refer to each other, and so wait for the garbage collector."""
+    highs.callbacks.clear()
+
+
+def _run(highs: Any, cost_unit: float, is_integer: bool = False) -> Solution:
     highs.run()
     status, info, solution = highs.getModelStatus().name, highs.getInfo(), highs.getSolution()
     if status in ("kInfeasible", "kUnboundedOrInfeasible"):
@@ -149,4 +174,5 @@ def _run(highs: Any, is_integer: bool = False) -> Solution:
     elif status == "kOptimal":
         bound = info.objective_function_value
     is_feasible = info.primal_solution_status == FEASIBLE
-    return Solution(np.array(solution.col_value) if is_feasible else None, bound, np.array(solution.row_dual))
+    values = np.array(solution.col_value) if is_feasible else None
+    return Solution(values, bound * cost_unit, np.array(solution.row_dual) * cost_unit)

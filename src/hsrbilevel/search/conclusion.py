@@ -19,10 +19,10 @@ def build_result(model: Model, outcome: Outcome, searched: Workers) -> Result:
     """Value the best plan exactly, and check it against every constraint once more."""
     stop_reason = searched.stop_reason or outcome.stop_reason
     with Workers(1, _seconds_to_conclude(model, searched)) as workers:
-        evaluated = (_if_feasible(model, plan, workers, hurried=bool(searched.stop_reason)) for plan in outcome.plans)
+        evaluated = (_if_feasible(model, plan, workers) for plan in outcome.plans)
         result = next((each for each in evaluated if each is not None), None)
         if result is not None and outcome.start is not None and (result.profit or 0) < outcome.start.profit:
-            result = _if_feasible(model, outcome.start.plan, workers, hurried=False) or result
+            result = _if_feasible(model, outcome.start.plan, workers) or result
         stop_reason = "interrupted" if workers.stop_reason == "interrupted" else stop_reason
     result = _without_plan(model, outcome, searched) if result is None else with_bound(result, outcome.bound)
     return replace(
@@ -55,8 +55,8 @@ def _seconds_to_conclude(model: Model, searched: Workers) -> float | None:
     return None if searched.time_limit is None else max(1.08 * searched.time_limit - searched.seconds, 0) + 0.4
 
 
-def _if_feasible(model: Model, plan: Plan, workers: Workers, *, hurried: bool) -> Result | None:
-    result = model.evaluate(plan, workers, hurried=hurried)
+def _if_feasible(model: Model, plan: Plan, workers: Workers) -> Result | None:
+    result = model.evaluate(plan, workers)
     return result if result.status == "feasible" else None
 
 

@@ -70,11 +70,8 @@ class Model(Protocol):
     def tighten_bound(self, state: SearchState, parameters: SearchParameters) -> None:
         """Prove what there is to prove once the search has ended."""
 
-    def evaluate(self, plan: Plan, workers: Workers, *, hurried: bool = False) -> Result:
-        """The plan's result without settings: its mean money, and the tables of the case's own demand.
-
-        When `hurried`, only the profit need be exact, and not the flows that make no difference to it.
-        """
+    def evaluate(self, plan: Plan, workers: Workers) -> Result:
+        """The plan's result without settings: its mean money, and the tables of the case's own demand."""
 
     def explain_infeasibility(self, workers: Workers) -> tuple[list[Violation], list[Remark]]:
         """Constraints that conflict, and what would mend that."""

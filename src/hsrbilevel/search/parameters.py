@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 from hsrbilevel.common.checks import between, whole
 
-_SHARES = ("class_moves", "class_moves_with_made_patterns")
+_SHARES = ("class_moves", "class_moves_with_made_patterns", "ejections")
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,18 @@ class SearchParameters:
 
     # Annealing. Temperatures are shares of the most that the mean train could earn.
     members: int = 4
-    generations: int = 25
+    generations: int = 24
+    restarts: int = 4  # of three generations each, for a case with few choices
+    few_choices: int = 30_000
     hottest: float = 0.02
     coldest: float = 0.0003
     class_moves: float = 0.15  # the share of moves that only change trains' period classes
     class_moves_with_made_patterns: float = 0.35
-    cost_filter_scale: float = 0.03  # moves that add much more cost, in the temperatures' measure, are seldom valued
-    sweeps_per_train_and_bit: float = 1_100
-    most_path_visits: float = 6e9
+    ejections: float = 0.1  # the share of moves that are ejection chains
+    moves_per_choice: float = 3.5  # for each way to choose two trains and a pattern
+    fewest_moves: float = 35_000
+    sweeps_per_train: float = 8_000
+    most_path_visits: float = 2.2e9
 
     # Packing the stops of made patterns under shared-hold. Temperatures are in stops.
     packing_rounds: float = 3

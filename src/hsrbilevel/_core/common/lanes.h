@@ -100,6 +100,16 @@ static inline vec tagged(vec cost, vec tags) {
 
 static inline double lane_max(vec a) { return -lane_min(-a); }
 
+static inline void lane_sums(vec one, vec other, double *first, double *second) {
+#if LANES == 4
+    vec both = _mm256_unpacklo_pd(one, other) + _mm256_unpackhi_pd(one, other);
+    __m128d sums = _mm256_castpd256_pd128(both) + _mm256_extractf128_pd(both, 1);
+    *first = sums[0], *second = sums[1];
+#else
+    *first = lane_sum(one), *second = lane_sum(other);
+#endif
+}
+
 static inline void tags_of_least(vec one, vec other, int *tags, ptrdiff_t apart) {
 #if LANES == 8
     vec both = lesser(_mm512_unpacklo_pd(one, other), _mm512_unpackhi_pd(one, other));

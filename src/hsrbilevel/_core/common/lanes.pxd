@@ -13,6 +13,7 @@ cdef extern from "lanes.h" nogil:
     vec magnitude(vec a)
     vec if_less(vec a, vec b, vec then)  # `then` where a < b, and zero elsewhere
     double lane_sum(vec a)
+    void lane_sums(vec one, vec other, double* first, double* second)
     double lane_min(vec a)
     double lane_max(vec a)
     double first_lane(vec a)

@@ -37,6 +37,10 @@ cdef inline Stops differing(Stops one, Stops other) noexcept nogil:
     return Stops(one.low ^ other.low, one.high ^ other.high)
 
 
+cdef inline Stops kept_if(Stops stops, bint keep) noexcept nogil:
+    return Stops(stops.low & -<uint64_t>keep, stops.high & -<uint64_t>keep)
+
+
 cdef inline bint is_empty(Stops stops) noexcept nogil:
     return (stops.low | stops.high) == 0
 

@@ -6,8 +6,8 @@ from hsrbilevel._core.common.lanes cimport lane_sum, lesser, magnitude, spread, 
 from hsrbilevel._core.common.memory cimport Arena
 from hsrbilevel._core.untimed.corridor cimport SHARED_HOLD, TRAIN_QUOTA
 from hsrbilevel._core.untimed.holds cimport (
-    LEAST_PENALTY_FACTOR, Holds, cannot_fit, charge_tolls, hold_error, penalty, release_holds, reserve_holds,
-    sections_fit, toll_income, update_tolls,
+    LEAST_PENALTY_FACTOR, Holds, cannot_fit, charge_tolls, hold_error, inherit_tolls, penalty, release_holds,
+    reserve_holds, sections_fit, toll_income, update_tolls,
 )
 from hsrbilevel._core.untimed.impedance cimport demand_tonne_km, price_paths, relative_gap, weighted_total
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
@@ -16,6 +16,10 @@ from hsrbilevel._core.untimed.paths cimport (
     Paths, measure_inverse_slopes, reserve_paths, start_cold, start_warm, sum_into_arcs,
 )
 from hsrbilevel._core.untimed.sweep cimport Sweep, reserve_sweep, sweep
+
+
+cdef enum:
+    LONGEST_RUN = 256  # arc flows are kept up by differences, whose rounding the momentum would let grow
 
 
 cdef struct Exact:
@@ -27,8 +31,10 @@ cdef struct Exact:
     vec* pushed          # `aboard` where the last sweep began
     Py_ssize_t sweeps
     Py_ssize_t run       # sweeps since momentum restarted
+    Py_ssize_t last_run, longest_run
     Py_ssize_t age       # sweeps since the tolls changed
     double tonne_km, beckmann, least_residual, last_moved, last_overload
+    double first_residual  # of the present run
     double unsettled     # an estimate of the share of tonne-km that is still on the wrong service
     double overload      # see `hold_error`
 
@@ -44,12 +50,22 @@ cdef inline int reserve_exact(Exact* state, Arena* arena, Py_ssize_t stations, P
 
 
 cdef inline void restart(Exact* state) noexcept nogil:
-    state.run, state.least_residual = 0, INFINITY
+    state.last_run, state.run, state.least_residual = state.run, 0, INFINITY
+
+
+cdef inline void review_run(Exact* state, double residual) noexcept nogil:
+    """Momentum can keep the flows swinging for ever. A run that gained nothing makes the next ones shorter."""
+    if residual < state.first_residual:
+        state.longest_run = min(state.longest_run * 5 // 4, LONGEST_RUN)
+    elif state.last_run >= 16:
+        state.longest_run = state.last_run // 2
+    state.first_residual = residual
 
 
 cdef inline bint begin(Network* net, Exact* state, const Network* parent, const Exact* known) noexcept nogil:
     """Start from the flows of a solved plan, or from cold without one. False if the freight cannot be carried."""
     cdef Py_ssize_t at
+    cdef bint is_warm = parent != NULL and parent.services
     for at in range(net.stations * net.blocks):
         state.scratch.onward_free[at] = net.stop_free[at] + net.travel_free[at]
         state.scratch.onward_slope[at] = net.stop_slope[at] + net.travel_slope[at]
@@ -61,17 +77,28 @@ cdef inline bint begin(Network* net, Exact* state, const Network* parent, const 
         release_holds(net, &state.holds)
     if not measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added):
         return False
-    if parent != NULL and parent.services:
+    if is_warm:
         start_warm(net, &state.paths, parent, &known.paths)
+        if known.holds.watching:
+            inherit_tolls(net, &state.holds, parent, &known.holds, state.paths.source)
     else:
         start_cold(net, &state.paths)
-    sum_into_arcs(net, &state.paths)
-    state.sweeps = state.age = 0
     state.tonne_km = demand_tonne_km(net)
+    resume(net, state, is_warm and known.holds.watching)
+    return True
+
+
+cdef inline void resume(Network* net, Exact* state, bint has_tolls) noexcept nogil:
+    """Count the sweeps anew, from flows and tolls that came from elsewhere."""
+    sum_into_arcs(net, &state.paths)
+    if has_tolls:
+        update_tolls(net, &state.holds, &state.scratch, LEAST_PENALTY_FACTOR)
+        measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
+    state.sweeps = state.age = state.run = 0
+    state.longest_run, state.first_residual = LONGEST_RUN, INFINITY
     state.beckmann = state.last_moved = state.last_overload = state.unsettled = INFINITY
     state.overload = 0
     restart(state)
-    return True
 
 
 cdef inline void push_arcs(Network* net, Exact* state, double momentum) noexcept nogil:
@@ -104,6 +131,8 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
             along += weighted * step
             residual += weighted * correction
     left = lane_sum(residual)
+    if state.run == 0:
+        review_run(state, left)
     # The last test guards the end, where the Beckmann sum changes by less than its rounding.
     if beckmann > state.beckmann * (1 + 1e-13) or lane_sum(along) < 0 or left > 16 * state.least_residual:
         restart(state)
@@ -136,16 +165,16 @@ cdef inline bint review_holds(Network* net, Exact* state) noexcept nogil:
         penalty_factor = min(2 * penalty_factor, 1e6)
     update_tolls(net, &state.holds, &state.scratch, penalty_factor)
     measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
-    state.age, state.last_overload, state.beckmann = 0, state.overload, INFINITY
+    state.age, state.last_overload = 0, state.overload
+    state.beckmann = state.first_residual = INFINITY
     restart(state)
     return True
 
 
 cdef inline bint advance(Network* net, Exact* state) noexcept nogil:
     """One sweep. False if it proves that the freight cannot fit."""
-    cdef double momentum = state.run / (state.run + 3.0)
-    # Arc flows are kept up by differences, whose rounding the momentum would let grow.
-    if state.run >= 256:
+    cdef double momentum = state.run / (state.run + 1.2)
+    if state.run >= state.longest_run:
         restart(state)
         momentum = 0
     if state.run == 0 and state.sweeps > 32:
@@ -157,6 +186,16 @@ cdef inline bint advance(Network* net, Exact* state) noexcept nogil:
     state.sweeps += 1
     review_sweep(net, state)
     return net.corridor.rule != SHARED_HOLD or review_holds(net, state)
+
+
+cdef inline double revenue_error(const Network* net, const Exact* state, double tariff_range) noexcept nogil:
+    """An estimate, for the end of a run.
+
+    `unsettled` sums the errors of all arcs, and on many arcs most of that cancels. Steps are short just after a
+    restart, however far there is to go, so no such allowance is made then.
+    """
+    cdef double cancelling = min(0.035 * net.legs, 2.0 * state.run, 20)
+    return min(state.unsettled, 1) * state.tonne_km * tariff_range / max(cancelling, 1)
 
 
 cdef inline double cheapest_within_quotas(const Network* net, const Paths* paths) noexcept nogil:

@@ -3,7 +3,7 @@
 # An arc that has been over its hold is watched. It charges max(0, toll + stiffness · (flow - space)), and now and
 # then that charge becomes its toll.
 
-from hsrbilevel._core.common.lanes cimport greater, if_less, lane_max, lane_sum, magnitude, spread, vec
+from hsrbilevel._core.common.lanes cimport LANES, greater, if_less, lane_max, lane_sum, magnitude, spread, vec
 from hsrbilevel._core.common.memory cimport Arena
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
 from hsrbilevel._core.untimed.network cimport BARRED, QUOTA_SLACK, Network, clear, take_vectors
@@ -54,6 +54,18 @@ cdef inline void release_holds(const Network* net, Holds* holds) noexcept nogil:
     clear(net, holds.toll)
     clear(net, holds.stiffness)
     holds.penalty_factor, holds.watching = LEAST_PENALTY_FACTOR, False
+
+
+cdef inline void inherit_tolls(
+    const Network* net, Holds* holds, const Network* parent, const Holds* known, const int* source
+) noexcept nogil:
+    """Give each service the tolls of its source among a solved plan's services."""
+    cdef Py_ssize_t station, service, at
+    for station in range(net.stations):
+        for service in range(net.services):
+            at = station * net.blocks * LANES + service
+            if (<double*>net.travel_slope)[at] > 0:
+                (<double*>holds.toll)[at] = (<double*>known.toll)[station * parent.blocks * LANES + source[service]]
 
 
 cdef inline double hold_error(const Network* net, const Holds* holds) noexcept nogil:

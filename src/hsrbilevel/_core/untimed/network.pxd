@@ -33,6 +33,7 @@ cdef struct Network:
     const Corridor* corridor
     const double* demand  # [origin][destination], of the scenario in hand
     Py_ssize_t stations, services, blocks
+    Py_ssize_t legs  # travelling arcs
     Service* service
     vec* space     # [service]: y · θ
     vec* tonne_km  # [service]
@@ -94,7 +95,7 @@ cdef inline void build_arcs(Network* net) noexcept nogil:
     cdef int[MOST_STATIONS] stops
     cdef Py_ssize_t column, count, nth, station, at, stations = net.stations
     cdef double per_train, per_room, protection
-    net.blocks = blocks_for(net.services)
+    net.blocks, net.legs = blocks_for(net.services), 0
     for at in range(stations * net.blocks):
         net.barred[at] = spread(BARRED)
         net.depart_free[at] = net.depart_slope[at] = net.stop_free[at] = net.stop_slope[at] = spread(0)
@@ -105,6 +106,7 @@ cdef inline void build_arcs(Network* net) noexcept nogil:
         (<double*>net.space)[column] = service.trains * corridor.hold[service.pattern]
         per_train = 1 if corridor.literal else 1 / service.trains
         count = list_stops(service.stops, stations, stops)
+        net.legs += count - 1
         for nth in range(count):
             station = stops[nth]
             at = station * net.blocks * LANES + column

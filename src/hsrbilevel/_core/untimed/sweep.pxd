@@ -5,7 +5,7 @@
 
 from libc.math cimport fabs
 
-from hsrbilevel._core.common.lanes cimport greater, if_less, lane_sum, lesser, spread, vec
+from hsrbilevel._core.common.lanes cimport greater, if_less, lane_sum, lane_sums, lesser, spread, vec
 from hsrbilevel._core.common.memory cimport Arena
 from hsrbilevel._core.untimed.corridor cimport TRAIN_QUOTA
 from hsrbilevel._core.untimed.network cimport Network, take_vectors
@@ -17,6 +17,7 @@ cdef struct Sweep:
     # [station][service]: passing a station and going on costs free + slope · aboard - stop_slope · loaded.
     vec* onward_free
     vec* onward_slope
+    vec* fixed  # free - stop_slope · loaded, which only the station's own turn changes
     vec* cost   # [destination][service]: path impedances from the origin in hand
     vec* added  # [service]
     vec* wish   # [service]
@@ -25,6 +26,7 @@ cdef struct Sweep:
 cdef inline int reserve_sweep(Sweep* scratch, Arena* arena, Py_ssize_t stations, Py_ssize_t services) except -1:
     scratch.onward_free = take_vectors(arena, stations, services)
     scratch.onward_slope = take_vectors(arena, stations, services)
+    scratch.fixed = take_vectors(arena, stations, services)
     scratch.cost = take_vectors(arena, stations, services)
     scratch.added = take_vectors(arena, 1, services)
     scratch.wish = take_vectors(arena, 1, services)
@@ -41,10 +43,7 @@ cdef inline void price_from(const Network* net, Sweep* scratch, Py_ssize_t origi
             - net.stop_free[at] - net.stop_slope[at] * (net.aboard[at] - net.loaded[at])
         )
         for station in range(origin + 1, net.stations):
-            so_far += (
-                scratch.onward_free[at] + scratch.onward_slope[at] * net.aboard[at]
-                - net.stop_slope[at] * net.loaded[at]
-            )
+            so_far += scratch.fixed[at] + scratch.onward_slope[at] * net.aboard[at]
             at = station * blocks + block
             scratch.cost[at] = so_far
         scratch.added[block] = spread(0)
@@ -74,7 +73,7 @@ cdef inline void sweep_origin(
     cdef vec* aboard
     cdef const vec* present
     cdef const vec* cost
-    cdef double rate, rise
+    cdef double total, rate, rise
     cdef Split split
     split.blocks, split.wish, split.space = blocks, scratch.wish, space
     for destination in range(net.stations - 1, origin, -1):
@@ -96,8 +95,8 @@ cdef inline void sweep_origin(
                 wish = lesser(wish, spread(split.quota) * space[block])
             taken += greater(wish, zero)
             slope += if_less(zero, wish, inverse_slope)
-        rate = lane_sum(slope)
-        rise = (split.tonnes - lane_sum(taken)) / rate if rate > 0 else 0
+        lane_sums(taken, slope, &total, &rate)
+        rise = (split.tonnes - total) / rate if rate > 0 else 0
         # Most often the same paths stay in use, and this one Newton step is exact.
         if fabs(take_split(&split, rise, flow, added) - split.tonnes) > DEMAND_TOLERANCE * split.tonnes:
             rise = fill(&split, rise)
@@ -111,7 +110,9 @@ cdef inline void sweep_origin(
 
 cdef inline void sweep(Network* net, Paths* paths, Sweep* scratch, double momentum) noexcept nogil:
     """Sweep from flow + momentum · (flow - earlier), which the arcs must already carry."""
-    cdef Py_ssize_t origin, pair = 0
+    cdef Py_ssize_t at, origin, pair = 0
+    for at in range(net.stations * net.blocks):
+        scratch.fixed[at] = scratch.onward_free[at] - net.stop_slope[at] * net.loaded[at]
     for origin in range(net.stations - 1):
         price_from(net, scratch, origin)
         # Two calls, so that the compiler drops the quotas from the second.

@@ -1,7 +1,6 @@
 """The untimed model, as a search sees it."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.models.untimed import annealing
-from hsrbilevel.models.untimed.assignment.equilibrium import EXACT, FAST, HURRIED
+from hsrbilevel.models.untimed.assignment.equilibrium import EXACT, FAST
 from hsrbilevel.models.untimed.evaluation import evaluate_plan, evaluate_robust_plan
-from hsrbilevel.models.untimed.mip.bound import Tiers, tiered_relaxation, top_tariff_bound
-from hsrbilevel.models.untimed.mip.cheapest import cheapest_plan, fewest_trains, nearest_plan
+from hsrbilevel.models.untimed.mip.bound import tiered_relaxation, top_tariff_bound
+from hsrbilevel.models.untimed.mip.cheapest import NODES, cheapest_plan, fewest_trains, nearest_plan
 from hsrbilevel.models.untimed.mip.plan_mip import PlanMip
 from hsrbilevel.models.untimed.needs import offered_space
 from hsrbilevel.models.untimed.problem import Problem
@@ -23,6 +22,8 @@ from hsrbilevel.search.enumeration import plans_within_limits
 from hsrbilevel.search.model import AllPlans, FirstPlan
 from hsrbilevel.search.parameters import SearchParameters
 from hsrbilevel.search.state import SearchState
+
+SECONDS_TO_PROVE_FIRST = 30
 
 
 class UntimedModel:
@@ -33,7 +34,7 @@ class UntimedModel:
         self._mip = PlanMip(problem)
         self._least_cost = -np.inf
         self._fewest_trains = 0
-        self._has_used_tiers = False
+        self._is_proven = False
 
     @property
     def case(self) -> Case:
@@ -87,23 +88,23 @@ class UntimedModel:
         self, starts: Sequence[Plan], state: SearchState, rng: np.random.Generator, parameters: SearchParameters
     ) -> None:
         starts = list(starts)
-        if parameters.proves and self._tiers is not None and self._tiers.is_small:
+        # A bound ends the search as soon as a plan meets it. Under a short time limit the search matters more.
+        if parameters.proves and (plan := self._prove(state, parameters, quick_only=_is_hurried(state.workers))):
             # Where more trains, or other sizes, bring better tariffs, this plan is far from the cheapest.
-            plan = self._bound_by_tiers(self._tiers, state)
-            starts += [plan] if plan is not None and self.is_feasible(plan, state.workers) else []
+            starts += [plan] if self.is_feasible(plan, state.workers) else []
         starts += [state.fallback] if state.fallback else []
         if starts:
             annealing.improve(self.problem, starts, state, rng, parameters)
 
     def tighten_bound(self, state: SearchState, parameters: SearchParameters) -> None:
-        if state.stop_reason not in ("bound-reached", "listed") and not self._has_used_tiers and self._tiers:
-            self._bound_by_tiers(self._tiers, state)
+        if state.stop_reason not in ("bound-reached", "listed"):
+            self._prove(state, parameters)
 
-    def evaluate(self, plan: Plan, workers: Workers, *, hurried: bool = False) -> Result:
-        method, problem = HURRIED if hurried else EXACT, self.problem
+    def evaluate(self, plan: Plan, workers: Workers) -> Result:
+        problem = self.problem
         if problem.names:
-            return evaluate_robust_plan(problem, plan, method, workers, self._fewest_trains)
-        return evaluate_plan(self.case, plan, problem.capacity, self.formulation, method, workers, self._fewest_trains)
+            return evaluate_robust_plan(problem, plan, EXACT, workers, self._fewest_trains)
+        return evaluate_plan(self.case, plan, problem.capacity, self.formulation, EXACT, workers, self._fewest_trains)
 
     def explain_infeasibility(self, workers: Workers) -> tuple[list[Violation], list[Remark]]:
         from hsrbilevel.models.untimed.explain.conflict import conflict
@@ -116,12 +117,23 @@ class UntimedModel:
         """The literal formulation bills a tonne more than once, which the bounds do not allow for."""
         return self.formulation != "literal"
 
-    @cached_property
-    def _tiers(self) -> Tiers | None:
-        return tiered_relaxation(self.problem, self._least_cost) if self._has_bounds else None
+    def _prove(self, state: SearchState, parameters: SearchParameters, *, quick_only: bool = False) -> Plan | None:
+        """Tighten the bound, once. A small programme also gives a plan, which need not fit the holds."""
+        if self._is_proven or not self._has_bounds:
+            return None
+        effort = parameters.effort
+        tiers = tiered_relaxation(self.problem, self._least_cost, effort)
+        if quick_only and not (tiers and tiers.mip.programme.is_small()):
+            return None
+        self._is_proven = True
+        if tiers is not None:
+            bound, plan = tiers.solve(state.workers)
+            state.tighten_upper_bound(bound)
+            return plan
+        if effort > 1 and np.isfinite(cost := self._mip.programme.minimise(state.workers, NODES, effort).bound):
+            state.tighten_upper_bound(top_tariff_bound(self.problem, cost))
+        return None
 
-    def _bound_by_tiers(self, tiers: Tiers, state: SearchState) -> Plan | None:
-        bound, plan = tiers.solve(state.workers)
-        state.tighten_upper_bound(bound)
-        self._has_used_tiers = True
-        return plan
+
+def _is_hurried(workers: Workers) -> bool:
+    return workers.time_limit is not None and workers.time_limit < SECONDS_TO_PROVE_FIRST

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hsrbilevel.common.frozen import Floats, Ints
+from hsrbilevel.common.frozen import Bools, Floats, Ints
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.constraints import breaches, most_trains
@@ -37,6 +37,22 @@ class Problem:
     def needed(self) -> Floats:
         """Origins × destinations: the space that must serve each pair, in its busiest scenario."""
         return needed_space(self.case, self.capacity, self.demands.max(axis=0))
+
+    @cached_property
+    def distinct_needs(self) -> tuple[Bools, Floats]:
+        """Needs × stations, and the space that trains stopping at both of a need's stations must have.
+
+        Of the pairs that the same patterns serve, only the neediest counts.
+        """
+        case, pairs = self.case, np.argwhere(self.needed)
+        pairs = pairs[np.argsort(-self.needed[*pairs.T], kind="stable")]
+        ends = np.eye(len(case.stations), dtype=bool)[pairs].sum(axis=1) > 0
+        if case.pattern_rule and case.makes_patterns:
+            marks = ends & ~case.pattern_rule.always_stop
+        else:
+            marks = case.patterns.stops.T[pairs[:, 0]] & case.patterns.stops.T[pairs[:, 1]]
+        is_first = first_alike([np.packbits(marks, axis=1)]) == np.arange(len(pairs))
+        return ends[is_first], self.needed[*pairs[is_first].T]
 
     @cached_property
     def mean_demand(self) -> Floats:

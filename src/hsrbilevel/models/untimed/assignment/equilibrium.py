@@ -16,12 +16,12 @@ class Method(NamedTuple):
     tolerance: float  # Frank-Wolfe's Ω; for the exact solver, the error allowed as a share of revenue
     gap: float  # the relative gap that the exact solver must also reach; 1 asks for none
     most_iterations: int
+    floor: float = -np.inf  # Frank-Wolfe leaves a plan, with a rough profit, once it is plainly worth less than this
 
 
 PAPER = Method(True, 1e-4, 1, 10_000)
 FAST = Method(False, 1e-6, 1, 100_000)
 EXACT = Method(False, 1e-9, 1e-10, 100_000)
-HURRIED = Method(False, 1e-8, 1, 100_000)
 
 # Plans differ in cost, so each thread takes several shares. They get smaller, so that the threads end together.
 SHARES_PER_THREAD = 5

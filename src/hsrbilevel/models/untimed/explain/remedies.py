@@ -38,7 +38,7 @@ def remedies(problem: Problem, workers: Workers) -> Iterator[Remark]:
         return
     pairs = [each for each in mip.requirements() if each.kind == "demand"]
     quota_t = problem.case.quota_pct / 100 * problem.case.hold_t.max()
-    weights = np.array([quota_t[each.key] + 1e-6 for each in pairs])
+    weights = np.array([quota_t[each.key] + 1e-8 * problem.case.hold_t.max() for each in pairs])
     if changes := _least_change(mip, workers, pairs, weights, integer=False)[0]:
         steps = [_lighten(mip, requirement, by, quota_t[requirement.key]) for requirement, by in changes]
         yield Remark("remedy", f"With the limits as they are: {listed(steps, MOST_SHOWN)}.")

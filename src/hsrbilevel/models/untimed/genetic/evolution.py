@@ -1,6 +1,5 @@
 """The paper's search, Section V: a genetic algorithm that values its plans by Frank-Wolfe."""
 
-from collections import OrderedDict
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,38 +26,30 @@ class Valuer:
     def __init__(self, problem: Problem, formulation: str, state: SearchState, rng: np.random.Generator) -> None:
         self._case, self._state, self._repair = problem.case, state, Repair(problem, rng)
         self._corridor = corridor_of(problem.case, problem.capacity, formulation)
-        self._weights = rng.integers(-(2**63), 2**63, size=problem.case.shape)
-        self._known: OrderedDict[int, float] = OrderedDict()
+        self._weights = rng.integers(-(2**63), 2**63, size=problem.case.tariff.size)
+        self._known: dict[int, float] = {}
 
-    def __call__(self, plans: Ints) -> Floats:
-        """Repair the plans in place. Those that cannot be repaired get NaN."""
-        keys = self._keys(plans)
-        unknown = np.flatnonzero([key not in self._known for key in keys.tolist()])
-        feasible = np.ones(len(plans), dtype=bool)
+    def __call__(self, plans: Ints, floor: float = -np.inf) -> Floats:
+        """Repair the plans in place. Those that cannot be repaired get NaN, and those below `floor` a rough figure."""
+        if len(self._known) > REMEMBERED_PLANS:
+            self._known = dict(list(self._known.items())[-REMEMBERED_PLANS // 2 :])
+        keys, known = self._keys(plans), self._known
+        unknown = np.array([at for at, key in enumerate(keys.tolist()) if key not in known], dtype=np.int64)
         if len(unknown):
-            plans[unknown], feasible[unknown] = self._repair(plans[unknown], self._state.workers)
+            plans[unknown], feasible = self._repair(plans[unknown], self._state.workers)
             keys[unknown] = self._keys(plans[unknown])
-        new = {key: at for at, key in enumerate(keys.tolist()) if feasible[at] and key not in self._known}
-        if new:
-            self._known.update(zip(new, self._solve(plans[list(new.values())]).tolist(), strict=True))
-        profits = np.full(len(plans), np.nan)
-        profits[feasible] = [self._recall(key) for key in keys[feasible].tolist()]
-        while len(self._known) > REMEMBERED_PLANS:
-            self._known.popitem(last=False)
-        return profits
+            if new := {key: at for at in unknown[feasible] if (key := int(keys[at])) not in known}:
+                known.update(zip(new, self._solve(plans[list(new.values())], floor).tolist(), strict=True))
+        return np.array([known.get(key, np.nan) for key in keys.tolist()])
 
     def _keys(self, plans: Ints) -> Ints:
         """A random linear hash of 64 bits."""
-        keys: Ints = np.einsum("npg,pg->n", plans, self._weights)
+        keys: Ints = plans.reshape(len(plans), -1) @ self._weights
         return keys
 
-    def _recall(self, key: int) -> float:
-        self._known.move_to_end(key)
-        return self._known[key]
-
-    def _solve(self, plans: Ints) -> Floats:
+    def _solve(self, plans: Ints, floor: float) -> Floats:
         state = self._state
-        rough = value_plans(self._corridor, plans, PAPER, state.workers)[0][:, 0]
+        rough = value_plans(self._corridor, plans, PAPER._replace(floor=floor), state.workers)[0][:, 0]
         doubt = DOUBT * (rough + np.einsum("npg,pg->n", plans, self._case.train_cost))
         contenders = plans[rough + doubt >= np.nanmax(rough - doubt, initial=state.best_profit)]
         if len(contenders):
@@ -96,7 +87,9 @@ def evolve(
         children = two_point_crossover(parents, genetics.crossover, rng)
         children = uniform_mutation(children, genetics.mutation, least, most, rng)
         # The elite: a parent keeps its place until a child is better.
-        profits = np.concatenate([value(children), profits])
-        elite = np.argsort(-profits, kind="stable")[:size]
-        plans, profits = np.concatenate([children, plans])[elite], profits[elite]
+        worth = value(children, floor=-np.inf if np.isnan(profits).any() else profits.min())
+        is_elite = np.zeros(2 * size, dtype=bool)
+        is_elite[np.argsort(-np.append(worth, profits), kind="stable")[:size]] = True
+        entering, leaving = is_elite[:size], ~is_elite[size:]
+        plans[leaving], profits[leaving] = children[entering], worth[entering]
     state.stop_reason = "generations"

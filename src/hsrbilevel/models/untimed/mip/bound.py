@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsrbilevel.common.frozen import Floats, Ints
-from hsrbilevel.common.linear import MOST_ENTRIES_TO_BRANCH
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.plan import Plan
 from hsrbilevel.data.sections import sections_run
@@ -14,7 +13,7 @@ from hsrbilevel.models.untimed.needs import SLACK
 from hsrbilevel.models.untimed.problem import Problem
 
 MOST_TIERS = 12
-MOST_ENTRIES = 60_000  # of the tiered programme; fewer tiers keep it within this
+MOST_ENTRIES = 60_000  # of the tiered programme, at the usual effort; fewer tiers keep it within this
 NODES = 50
 
 
@@ -29,22 +28,23 @@ class Tiers:
 
     mip: PlanMip
     base_revenue: float
+    effort: float
 
     @property
     def is_small(self) -> bool:
-        return self.mip.programme.entries <= MOST_ENTRIES_TO_BRANCH
+        return self.mip.programme.is_small(self.effort)
 
     def solve(self, workers: Workers) -> tuple[float, Plan | None]:
         """The bound and, of a small programme, its best plan. That need not fit the holds."""
         programme = self.mip.programme
-        solution = (programme if self.is_small else programme.relaxed()).minimise(workers, NODES)
+        solution = (programme if self.is_small else programme.relaxed()).minimise(workers, NODES, self.effort)
         bound = np.inf if solution.infeasible else self.base_revenue - solution.bound
         if solution.values is None or not self.is_small:
             return bound, None
         return bound, Plan(self.mip.problem.case, self.mip.plan_of(solution.values))
 
 
-def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
+def tiered_relaxation(problem: Problem, least_cost: float, effort: float) -> Tiers | None:
     """Freight pays a tariff only as far as trains with that tariff, or a higher one, can take it.
 
     Tariffs are rounded up to a few tiers. For each tier, a pair's share in it or above is at most the sum, over those
@@ -63,7 +63,7 @@ def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
         tonne_km = np.bincount(alike.ravel(), tonne_km).astype(np.float64)
     tariffs = np.unique(case.tariff[problem.most_trains > 0])
     entries = max(int(np.count_nonzero(share)), 1)
-    count = min(len(tariffs), MOST_TIERS, 1 + MOST_ENTRIES // entries)
+    count = min(len(tariffs), MOST_TIERS, 1 + int(MOST_ENTRIES * effort**0.5) // entries)
     if count < 2:
         return None
     tiers = np.unique(tariffs[len(tariffs) - 1 - np.arange(count) * len(tariffs) // count])
@@ -86,9 +86,10 @@ def tiered_relaxation(problem: Problem, least_cost: float) -> Tiers | None:
         if problem.shares_holds:
             sections = np.arange(len(case.stations) - 1)[:, None]
             rows = programme.add_rows(np.zeros(sections.shape))
-            programme.set_coefficients(rows, running, sections_run(case.patterns.stops).T * case.hold_t * (1 + SLACK))
-            programme.set_coefficients(rows, paying, -tonnes * ((origins <= sections) & (sections < destinations)))
-    return Tiers(mip, float(tiers[0] * problem.tonne_km))
+            size, holds = case.hold_t / case.hold_t.max(), tonnes / case.hold_t.max()
+            programme.set_coefficients(rows, running, sections_run(case.patterns.stops).T * size * (1 + SLACK))
+            programme.set_coefficients(rows, paying, -holds * ((origins <= sections) & (sections < destinations)))
+    return Tiers(mip, float(tiers[0] * problem.tonne_km), effort)
 
 
 def _share_per_train(problem: Problem, origins: Ints, destinations: Ints) -> Floats:
