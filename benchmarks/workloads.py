@@ -9,7 +9,8 @@ import hsrbilevel as hb
 from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.data.sections import crossing_tonnes
 from hsrbilevel.formats.scenarios import batch_scenarios
-from tests.reference.cases import EXPECTED, known_case, known_plan
+from hsrbilevel.models.untimed.needs import offered_space
+from tests.reference.cases import EXPECTED, crowded_line, known_case, known_plan
 
 # The error allowed in an equilibrium, as a share of revenue.
 ACCURACY = 1e-6
@@ -83,6 +84,26 @@ def with_binding_holds(name: str) -> Workload:
     mean = crossing_tonnes(case.demand).max() / free.trains.sum()
     smaller = case.replace(train_capacity_t=(mean + greatest) / 2)
     return replace(free, name=f"{name}, small holds", case=smaller, capacity="shared-hold", known_revenue=None)
+
+
+@cache
+def crowded_workload(stations: int = 60) -> Workload:
+    case, trains = crowded_line(stations)
+    return Workload(case.name, case, trains, "shared-hold")
+
+
+def nearby_plans(load: Workload, count: int = 32, changed: int = 3) -> Ints:
+    """Plans that serve every pair, and differ from the workload's in a few trains, as an optimiser's would."""
+    case, random = load.case, np.random.default_rng(0)
+    plans: list[Ints] = []
+    while len(plans) < count:
+        trains = load.trains.copy()
+        for _ in range(changed):
+            trains.flat[random.choice(np.flatnonzero(trains))] -= 1
+            trains[random.choice(np.flatnonzero(case.period_limit)), random.integers(len(case.patterns))] += 1
+        if offered_space(case, trains.sum(axis=0))[case.demand > 0].all():
+            plans.append(trains)
+    return np.array(plans)
 
 
 def paper_sized_plans(count: int) -> Ints:

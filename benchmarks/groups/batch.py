@@ -13,8 +13,8 @@ from tests.reference.cases import DATA, known_case
 
 CASE = "beijing-xian"
 QUICK_CASE = DATA / "cases" / "tiny"
-SECONDS_ON_ONE_JOB = 20
-SECONDS_OF_THE_LARGE_BATCH = 30
+SECONDS_ON_ONE_JOB = 6
+SECONDS_OF_THE_LARGE_BATCH = 12
 
 PLACEMENT_NOTE = """{} sampled scenarios of `{}`. Dask has a scheduler and two workers on the loopback \
 address, started beforehand. *Pace* is the time for each scenario once the batch is under way: the slope of the times \

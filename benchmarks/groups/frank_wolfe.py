@@ -21,7 +21,7 @@ COLUMNS = ["plan", "method", "iterations", "time", "times the exact kernel's", "
 
 def measure(quick: bool) -> Iterator[Table]:
     table = Table("Frank-Wolfe, to 1e-6 of revenue", NOTE, COLUMNS)
-    seconds = 0 if quick else 2
+    seconds = 0 if quick else 1
     for name in plans_for_peers(quick):
         load = workload(name)
         exact = interleaved({"exact": kernel_call(load)}, seconds / 10)["exact"].per().median

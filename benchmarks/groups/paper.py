@@ -39,7 +39,7 @@ def measure(quick: bool) -> Iterator[Table]:
     table.add("`solve`, the default method", *_command_cells(case, default))
 
     plans = paper_sized_plans(400 if quick else PAPER_ASSIGNMENTS)
-    load = interleaved({"load": lambda: value_like_the_paper(case, plans, threads=2)}, 0 if quick else 15, 2)["load"]
+    load = interleaved({"load": lambda: value_like_the_paper(case, plans, threads=2)}, 0 if quick else 10, 2)["load"]
     table.add(
         f"{len(plans):,} assignments of {PAPER_ITERATIONS} iterations, two threads",
         load.per(),

@@ -25,7 +25,7 @@ def measure(quick: bool) -> Iterator[Table]:
         "robust": lambda: hb.solve_robust(case, demands, threads=2),
         "singles": lambda: [hb.solve(each, threads=2).profit for each in cases],
     }
-    robust, singles = interleaved(rivals, 0 if quick else 50, least_rounds=1).values()
+    robust, singles = interleaved(rivals, 0 if quick else 15, least_rounds=1).values()
     result = robust.answer
     if result.plan is None:
         raise RuntimeError(f"there is no robust plan to time: {result}")
