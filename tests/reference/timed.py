@@ -135,6 +135,7 @@ class Programme:
     uses: sparse.sparray  # arcs × columns
     slopes: np.ndarray
     own_slopes: np.ndarray
+    train_of_leg: np.ndarray  # a leg has three arcs: departing, stopping and travelling
 
 
 def programme(case, runs):
@@ -190,6 +191,7 @@ def programme(case, runs):
         uses=uses,
         slopes=np.array(slopes, dtype=float),
         own_slopes=own_slopes.astype(float),
+        train_of_leg=np.array([number for number, _, _ in arcs][::3]),
     )
 
 

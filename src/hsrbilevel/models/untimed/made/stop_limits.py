@@ -16,7 +16,7 @@ from hsrbilevel.models.untimed.problem import Problem
 def linked_stations(problem: Problem) -> list[Violation]:
     """Stations with freight between them share a train, so only so many trains stop at any of a linked group."""
     case, demands = problem.case, problem.demands
-    is_linked, max_stops = demands.any(axis=0) | demands.any(axis=0).T, case.stations.max_stops
+    is_linked, max_stops = problem.mean_demand + problem.mean_demand.T > 0, case.stations.max_stops
     group = np.zeros(len(max_stops), dtype=bool)
     while (candidates := np.flatnonzero(~group & is_linked[group if group.any() else ~group].any(axis=0))).size:
         group[candidates[max_stops[candidates].argmin()]] = True
