@@ -13,7 +13,7 @@ from hsrbilevel._core.timed.pricing cimport Pricing, Stock, price_paths
 from hsrbilevel._core.timed.rides cimport reserve_rides
 from hsrbilevel._core.timed.sweep cimport Sweep, reserve_sweep, sweep
 from hsrbilevel._core.timed.tolls cimport (
-    HoldError, Tolls, adapt_penalties, begin_review, hold_error, reserve_tolls, update_tolls, watch_holds,
+    HoldError, Tolls, adapt_penalties, begin_review, hold_error, reserve_tolls, stiffen_holds, update_tolls,
 )
 
 
@@ -110,8 +110,7 @@ cdef inline void copy_arcs(Equilibrium* state, const Equilibrium* solved) noexce
 
 
 cdef inline void take_stock(Equilibrium* state, const Paths* known) noexcept nogil:
-    # Freight would flood back onto an arc that is no longer watched, and off again, without end.
-    watch_holds(&state.net, &state.tolls, state.penalty * state.price, state.sweeps > 40)
+    stiffen_holds(&state.net, &state.tolls, state.penalty * state.price)
     state.pricing.known = known
     state.stock = price_paths(&state.net, &state.tolls, &state.pricing, &state.spare)
     state.paths, state.spare = state.spare, state.paths
@@ -124,7 +123,7 @@ cdef inline void begin(Equilibrium* state, Py_ssize_t scenario, const Equilibriu
     build_network(net, &state.dispatcher)
     net.demand = net.line.demand + scenario * net.stations * net.stations
     for at in range(net.stations * net.blocks):
-        net.aboard[at] = net.loaded[at] = state.tolls.toll[at] = state.tolls.stiffness[at] = spread(0)
+        net.aboard[at] = net.loaded[at] = state.tolls.toll[at] = spread(0)
         state.scratch.earlier_aboard[at] = state.scratch.earlier_loaded[at] = spread(0)
         state.tolls.penalty_factor[at] = spread(1)
     for at in range(net.line.carriers):
@@ -133,7 +132,7 @@ cdef inline void begin(Equilibrium* state, Py_ssize_t scenario, const Equilibriu
         match_trains(state, &solved.dispatcher)
         copy_arcs(state, solved)
     state.sweeps = state.reviewed = 0
-    state.price, state.penalty = mean_rival_price(net), USUAL_PENALTY
+    state.price, state.penalty = mean_rival_price(net), USUAL_PENALTY * (4 if solved == NULL else 1)
     take_stock(state, NULL if solved == NULL else &solved.paths)
     sum_into_arcs(net, &state.paths)
     for at in range(net.trains):

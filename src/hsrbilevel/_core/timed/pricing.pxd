@@ -32,10 +32,18 @@ cdef struct Consignment:
     double allowed  # the longest journey that is on time
 
 
+cdef inline bint has_train(const Path* paths, int count, int train) noexcept nogil:
+    cdef int at
+    for at in range(count):
+        if paths[at].train == train:
+            return True
+    return False
+
+
 cdef inline double price_consignment(
     Pricing* pricing, Stock* stock, const Consignment* freight, Path* paths
 ) noexcept nogil:
-    """Keep the known paths that are in use or nearly so, and add the cheapest if it is. Returns its impedance."""
+    """Keep the known paths that are in use or nearly so, and add any better. Returns the least impedance."""
     cdef const Rides* rides = &pricing.rides
     cdef const double* journey = <double*>rides.journey
     cdef const double* cost = <double*>rides.cost
@@ -47,7 +55,7 @@ cdef inline double price_consignment(
     cdef double rival = freight.product.rival_per_km * freight.km + freight.product.rival_fixed
     cdef double lowest = rival * (1 - freight.product.spread), width = 2 * rival * freight.product.spread
     cdef double margin = 0.015 * rival, least = INFINITY, lost = tonnes, paid = 0, own, level
-    cdef int at, ride, train, first = stock.paths, end = first
+    cdef int at, ride, train, kept, first = stock.paths, end = first
     cdef int best = cheapest_ride(rides, value_of_time, freight.allowed)
     if rides.count and journey[best] <= freight.allowed:
         least = cost[best] + surcharge + value_of_time * journey[best]
@@ -70,9 +78,13 @@ cdef inline double price_consignment(
     stock.excess += paid + level * lost - min(level, least) * tonnes
     stock.beckmann += (lowest + level) / 2 * lost
     if best >= 0 and least < level + margin:
-        own = surcharge + value_of_time * journey[best]
-        paths[end] = Path(0, 0, fare[best] + own, inverse_slope[best], rides.train[best])
-        end += 1
+        # Every path that beats the present ones comes, or all freight would crowd onto one train after another.
+        kept = end
+        for ride in range(0 if least < level else best, rides.count if least < level else best + 1):
+            own = surcharge + value_of_time * journey[ride]
+            if (cost[ride] + own < level and journey[ride] <= freight.allowed) or ride == best:
+                paths[end] = Path(0, 0, fare[ride] + own, inverse_slope[ride], rides.train[ride])
+                end += not has_train(paths + first, kept - first, rides.train[ride])
     stock.paths = end
     # A consignment that is all on one path, and far cheaper there than by the rival, needs no sweeps.
     if end > first + (lost == 0 and least < lowest - margin and paths[first].earlier == tonnes):

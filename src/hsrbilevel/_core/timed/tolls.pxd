@@ -1,8 +1,8 @@
 # Hard holds, by an augmented Lagrangian: a full travelling arc charges a toll.
 #
-# An arc near its hold is watched. It charges max(0, toll + stiffness · (flow - hold)), and after each sweep that charge
-# becomes its toll. Stiff arcs find their tolls quickly, but freight that should trade places moves slowly over them.
-# Each arc is therefore stiffened only while its toll keeps going one way.
+# An arc charges max(0, toll + stiffness · (flow - hold)), and after each sweep that charge becomes its toll. Stiff arcs
+# find their tolls quickly, but freight that should trade places moves slowly over them. Each arc is therefore stiffened
+# only while its toll keeps going one way.
 
 from hsrbilevel._core.common.lanes cimport greater, if_less, lane_max, lane_sum, lesser, magnitude, spread, vec
 from hsrbilevel._core.common.memory cimport Arena
@@ -11,7 +11,7 @@ from hsrbilevel._core.timed.network cimport Network, take_by_train
 
 cdef struct Tolls:
     vec* toll            # [station][train]
-    vec* stiffness       # zero on arcs that are not watched
+    vec* stiffness       # zero where no travelling arc begins
     vec* penalty_factor  # stiffness, in multiples of its least
     vec* reviewed        # the toll at the last review
     vec* travelled       # the sum of its rises and falls since
@@ -64,15 +64,13 @@ cdef inline void begin_review(const Network* net, Tolls* tolls) noexcept nogil:
         tolls.reviewed[at], tolls.travelled[at] = tolls.toll[at], spread(0)
 
 
-cdef inline void watch_holds(const Network* net, Tolls* tolls, double penalty, bint keep_watching) noexcept nogil:
+cdef inline void stiffen_holds(const Network* net, Tolls* tolls, double penalty) noexcept nogil:
     """At a factor of 1, twice the hold would be charged `penalty`."""
     cdef Py_ssize_t at
-    cdef vec zero = spread(0), kept = spread(keep_watching), hold, pressure, least
+    cdef vec least
     for at in range(net.stations * net.blocks):
-        hold = net.hold[at]
-        pressure = tolls.toll[at] + kept * tolls.stiffness[at] + greater(net.aboard[at] - spread(0.8) * hold, zero)
-        least = greater(spread(penalty) / hold, spread(0.05) * net.travel_slope[at])
-        tolls.stiffness[at] = if_less(zero, if_less(zero, hold, pressure), tolls.penalty_factor[at] * least)
+        least = greater(spread(penalty) / net.hold[at], spread(0.05) * net.travel_slope[at])
+        tolls.stiffness[at] = if_less(spread(0), net.hold[at], tolls.penalty_factor[at] * least)
         tolls.onward_slope[at] = net.stop_slope[at] + net.travel_slope[at] + tolls.stiffness[at]
 
 

@@ -11,6 +11,7 @@ from hsrbilevel.data.constraints import most_trains
 from hsrbilevel.models.timed.trains import Train, Trains, bits_of
 
 PATTERNS_SCANNED = 64
+TRADES = 16
 RUNGS = 8
 
 
@@ -51,8 +52,7 @@ class Moves:
         for train in distinct:
             scans.append([Move((train,), (other,)) for other in self.in_each_period(train) if other != train])
             scans.append([Move((train,), (other,)) for other in self.with_other_stops(train)])
-            if self._makes_patterns:
-                scans.append(self._handovers(train, distinct))
+            scans.append(self._trades(train, trains))
         # Shippers fill the cheapest trains first, so one alone may gain nothing by moving to a better paid period.
         for _, group in groupby(trains, key=lambda train: train.period):
             if len(block := tuple(group)) > 1:
@@ -64,8 +64,7 @@ class Moves:
         """One for each period, with as like stops as its services allow: the longest of a few patterns drawn."""
         drawn = [self._patterns[at] for at in self._rng.integers(len(self._patterns), size=3)]
         wanted = max(drawn, key=lambda pattern: pattern[1].bit_count())[1]
-        by_likeness = sorted(self._patterns, key=lambda pattern: (pattern[1] ^ wanted).bit_count())
-        return [next(self._allowed(Train(period, *each) for each in by_likeness)) for period in self._periods]
+        return [self._nearest(period, wanted) for period in self._periods]
 
     def in_each_period(self, train: Train) -> list[Train]:
         return [*self._allowed(train._replace(period=period) for period in self._periods)]
@@ -86,14 +85,20 @@ class Moves:
         pairs = [pairs[at] for at in self._rng.permutation(len(pairs))[: 4 * len(trains)]]
         return [Move((a, b), (a._replace(period=b.period), b._replace(period=a.period))) for a, b in pairs]
 
-    def _handovers(self, train: Train, trains: list[Train]) -> list[Move]:
-        """Each of a train's optional stops goes to another train."""
-        moves = []
-        for station in self._optional:
-            if train.stops & station and (takers := [other for other in trains if not other.stops & station]):
-                pair = train, takers[self._rng.integers(len(takers))]
-                moves.append(Move(pair, tuple(each._replace(stops=each.stops ^ station) for each in pair)))
+    def _trades(self, train: Train, trains: Trains) -> list[Move]:
+        """The train changes a few stops, and another makes up for that as nearly as the patterns allow."""
+        partners, moves = Move((train,), ()).applied_to(trains), []
+        nearest = sorted(self.with_other_stops(train), key=lambda other: (other.stops ^ train.stops).bit_count())
+        for changed in nearest[: max(TRADES, len(self._optional)) if partners else 0]:
+            partner = partners[self._rng.integers(len(partners))]
+            wanted = (partner.stops | train.stops & ~changed.stops) & ~(changed.stops & ~train.stops)
+            other = partner._replace(stops=wanted) if self._makes_patterns else self._nearest(partner.period, wanted)
+            moves += [Move((train, partner), (changed, other))] * (other != partner)
         return moves
+
+    def _nearest(self, period: int, stops: int) -> Train:
+        allowed = self._allowed(Train(period, *each) for each in self._patterns)
+        return min(allowed, key=lambda train: (train.stops ^ stops).bit_count())
 
     def _allowed(self, trains: Iterable[Train]) -> "filter[Train]":
         return filter(lambda train: self._is_allowed[train.period, train.pattern], trains)
