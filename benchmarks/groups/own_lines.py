@@ -8,7 +8,7 @@ from benchmarks.checks import revalued
 from benchmarks.tables import Figure, Table, at_least
 from tests.reference.cases import DATA, known_case
 
-NOTE = """`hb.solve` on all cores, over ten seeds. The best known came from an integer programme and restarts. \
+NOTE = """`hb.solve` on all cores, over ten seeds. The best known is from an integer programme and restarts. \
 *Reach it* counts the seeds within 1e-4 of revenue. The last two columns are one run at `effort=10`."""
 COLUMNS = ["case", "time", "above the best known", "reach it", "gap to the bound", "check", "time at 10", "gap at 10"]
 

@@ -104,9 +104,7 @@ class TimedModel:
     def tighten_bound(self, state: SearchState, parameters: SearchParameters) -> None:
         """The first plan's bound is the only one."""
 
-    def evaluate(
-        self, plan: Plan, workers: Workers, *, hurried: bool = False, accuracy: Accuracy | None = None
-    ) -> Result:
+    def evaluate(self, plan: Plan, workers: Workers, *, accuracy: Accuracy | None = None) -> Result:
         result = evaluate_plan(self.case, plan, accuracy or Accuracy(), workers)
         if self.scenario_names and result.cost is not None and result.revenue is not None:
             profits = self.profits(plan, workers)
