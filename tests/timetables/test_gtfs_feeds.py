@@ -214,3 +214,16 @@ def test_the_options_of_a_command(tmp_path, capsys):
     assert "1 towards A and 0 towards E" in capsys.readouterr().err
     assert trains_of(hb.load_result(tmp_path / "out").case) == NIGHT_TRAIN
     assert run(["check", str(NIGHT), "--skip-route", "Fast"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("distances", "expected"),
+    [(("",) * 5, "A 08:00 C 09:00 E 10:00"), ((0, 10, 40, 130, 160), "A 07:30 C 09:00 E 10:30")],
+)
+def test_untimed_ends_are_placed_by_the_calls_off_the_line(tmp_path, distances, expected):
+    calls = TIMES.replace("\n", ",shape_dist_traveled\n") + (
+        "day,7:00:00,7:00:00,z,1,{}\nday,,,a1,2,{}\nday,9:00:00,9:00:00,s2,5,{}\nday,,,E,6,{}\nday,11:00:00,,z,7,{}\n"
+    )
+    case = CASE.with_timetable(zipped(tmp_path, stop_times=calls.format(*distances)))
+    assert trains_of(case) == {"101": expected}
+    assert any("1 train with no time at one end" in note for note in case.notes)

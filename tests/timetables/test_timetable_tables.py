@@ -144,3 +144,17 @@ def test_a_cases_own_table_may_take_any_form_and_is_not_read_if_replaced(tmp_pat
     saved(folder / "timetable.csv", "rubbish")
     assert places(refusal(hb.load_case, folder)) == [("timetable.csv", None, None)]
     assert trains_of(hb.load_case(folder, timetable=saved(tmp_path / "times.csv", LONG), reverse=True)) == TWO
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["train,from,departure,to,arrival", "车次,出发站,出发时间,到达站,到达时间", "Zug,von,Abfahrt,nach,Ankunft"],
+)
+def test_a_row_for_each_leg(tmp_path, header):
+    legs = "\n101,A,08:00,C,09:10\n101,C,09:12,E,10:40\n102,E,23:00,C,00:28\n102,C,00:30,A,01:40\n"
+    assert trains_of(read(tmp_path, header + legs)) == TWO
+
+
+def test_short_headers_and_times_without_a_colon(tmp_path):
+    calls = "Zug,Bahnhof,an,ab\n101,A,,800\n101,C,910,912\n101,E,1040,\n102,E,,2300\n102,C,028,030\n102,A,140,\n"
+    assert trains_of(read(tmp_path, calls)) == TWO

@@ -137,7 +137,9 @@ def _without_known_header(sheet: Sheet, top: list[Row]) -> Layout:
             f"{shown(header.cells[name])} is a title or the first station; put the header station,km over the list"
         )
         raise InputError(sheet.fault(message, header.number))
-    if phrase(header.cell(figure)).has(*_NO_DISTANCES, *_OF_FREIGHT[:2], "grams"):
+    if phrase(header.cell(figure)).has(*_NO_DISTANCES, *_OF_FREIGHT[:2], "grams", "place") and not _measure(
+        header.cell(figure)
+    ):
         message = f"the column {shown(header.cell(figure))} holds no distances; {_NEEDED}"
         raise NoTableError(sheet.fault(message, header.number))
     return Layout(sheet, header, {"station": name, "distance": figure}, ("station", "distance"))

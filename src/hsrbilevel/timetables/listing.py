@@ -41,13 +41,13 @@ def all_runs(trips: list[Trip], corridor: Corridor) -> list[list[Run]]:
 
 @lru_cache(maxsize=8192)
 def time_in(cell: Cell) -> int | None:
-    """Also from 0815, 08.15, 00:10+1 and a time with its date."""
+    """Also from 815, 0815, 08.15, 00:10+1 and a time with its date."""
     if not isinstance(cell, str) or not cell:
         return minutes_in(cell) if cell != "" else None
     if (minutes := minutes_in(cell)) is not None:
         return minutes
     bare = re.sub(_DAY_MARKS, "", cell) or "00:00" * (len(cell) > 7)
-    return minutes_in(re.sub(r"^([0-4][0-9])\.?([0-5][0-9])$", r"\1:\2", bare))
+    return minutes_in(re.sub(r"^([0-4][0-9]|[0-9](?!\.))\.?([0-5][0-9])$", r"\1:\2", bare))
 
 
 def has_no_time(cell: Cell) -> bool:

@@ -2,70 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from hsrbilevel.common.checks import number_problem
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.limits import SMALLEST_DIVISOR
-from hsrbilevel.tables.cells import Cell, Faults, Reading, Row, Sheet, cell_text, is_blank, shown
-from hsrbilevel.tables.headers import heads, near_miss
+from hsrbilevel.tables.cells import Cell, Faults, Reading, Row, cell_text, is_blank, shown
+from hsrbilevel.tables.headers import near_miss
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.layout import MOST_TITLE_ROWS, Layout
+from hsrbilevel.tables.layout import Layout
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
 from hsrbilevel.tables.times import not_a_time
-from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.timetables.listing import Listing, has_no_time, time_in
+from hsrbilevel.timetables.long_columns import TIMES
 from hsrbilevel.timetables.runs import ListedCall, Trip
-
-_TIMES = ("arrival", "departure")
-_SAMPLE_ROWS = 2000
-
-
-def find_long_form(sheet: Sheet, stations: KnownNames) -> Layout | None:
-    """It needs a train, a station and a time. Where several headers would fit, the cells under them decide."""
-    for header in islice(sheet.rows(), MOST_TITLE_ROWS):
-        fitting = defaultdict[str, list[int]](list)
-        for at in header.filled():
-            fitting[_column_named(header.cells[at])].append(at)
-        if "train" in fitting and "station" in fitting and fitting.keys() & {*_TIMES, "time"}:
-            columns = {name: _best(name, found, sheet, header, stations) for name, found in fitting.items() if name}
-            if (time := columns.pop("time", None)) is not None and not columns.keys() & _TIMES:
-                columns["departure"] = time
-            return Layout(sheet, header, columns, ("train", "station"), stations)
-    return None
-
-
-def _column_named(header: Cell) -> str:
-    said = phrase(header)
-    if heads(header, "hold_t") or heads(header, "hold"):
-        return "hold_t"
-    if said.has("arrival") != said.has("departure") and not said.has("date", "day"):
-        return "arrival" if said.has("arrival") else "departure"
-    if said.has("sequence") and not said.has("service"):
-        return "sequence"
-    if said.has("service") and not {"station", "stop"}.intersection(said.words):
-        return "train"
-    if said.has("station", "place") and not said.has("time"):
-        return "station"
-    return "time" if heads(header, "time") else ""
-
-
-def _best(name: str, columns: list[int], sheet: Sheet, header: Row, stations: KnownNames) -> int:
-    if len(columns) == 1:
-        return columns[0]
-    rows = [row for row in islice(sheet.rows(), _SAMPLE_ROWS) if row.number > header.number]
-
-    def fit(at: int) -> tuple[int, ...]:
-        cells = {row.cell(at) for row in rows}
-        if name == "station":
-            # A line's aliases may be numbers, which any column of numbers would match.
-            found = [cell for cell in cells if cell in stations]
-            return sum(not cell_text(cell).isdigit() for cell in found), len(found), len(cells)
-        if name in _TIMES:
-            return (sum(time_in(cell) is not None for cell in cells),)
-        return cell_text(header.cells[at]).lower() == name, len(cells) * (1 if name == "train" else -1)
-
-    return max(columns, key=fit)
 
 
 class LongForm:
@@ -88,11 +38,11 @@ class LongForm:
     def _check_headers(self) -> None:
         """A misspelt column would be passed over, and change the result unseen."""
         layout = self._layout
-        absent = [name for name in (*_TIMES, "hold_t") if name not in layout.columns]
+        absent = [name for name in (*TIMES, "hold_t") if name not in layout.columns]
         for label in (cell_text(layout.header.cells[at]) for at in layout.spare_columns()):
             if meant := near_miss(label, absent):
                 raise InputError(layout.sheet.fault(f"unknown column; is it '{meant}'?", layout.header.number, label))
-        for name in set(absent).intersection(_TIMES):
+        for name in set(absent).intersection(TIMES):
             layout.sheet.note(f"it has no column '{name}', so one time stands for both")
 
     def _rows_by_train(self) -> dict[str, list[Row]]:
@@ -113,7 +63,7 @@ class LongForm:
                     self._faults.add(fault)
             elif station != "":
                 self._listing.off_line.setdefault(cell_text(station), row.number)
-            elif any(time_in(self._cell(row, name)) is not None for name in _TIMES):
+            elif any(time_in(self._cell(row, name)) is not None for name in TIMES):
                 self._faults.add(self._fault(self._stations.unknown(""), row.number, "station"))
         return rows
 

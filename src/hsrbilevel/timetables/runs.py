@@ -40,6 +40,7 @@ class Trip(NamedTuple):
     fault: Callable[[str, int, str], Fault]
     route: str = ""
     hold_t: float | None = None
+    choices: frozenset[str] = frozenset()
 
 
 class Run(NamedTuple):
@@ -63,7 +64,7 @@ class Run(NamedTuple):
 
 def runs_of(trip: Trip, corridor: Corridor) -> list[Run]:
     """There are none if it has fewer than two calls with a time."""
-    choices: set[str] = set()
+    choices = set(trip.choices)
     calls = _with_times(trip, corridor, choices)
     parts: list[list[TimedCall]] = []
     for before, call in pairwise(calls):

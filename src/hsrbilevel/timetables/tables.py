@@ -10,7 +10,8 @@ from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import Layout
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.timetables.listing import Listing, all_runs
-from hsrbilevel.timetables.long_form import LongForm, find_long_form
+from hsrbilevel.timetables.long_columns import find_long_form
+from hsrbilevel.timetables.long_form import LongForm
 from hsrbilevel.timetables.runs import Corridor, choices_made, trains_of, without_repeats
 from hsrbilevel.timetables.trains import PassengerTrain
 

@@ -62,7 +62,7 @@ class Figures:
         assert self.unit is not None
         unit = self.unit if cell == "" else unit_in(cell, self.unit)
         if unit is None:
-            raise NotANumberError(f"its unit is {shown(cell)}, which is not a weight such as t or kg")
+            raise NotANumberError(f"its unit is {shown(cell)}, which is not known as a weight such as t or kg")
         self.units_used[unit] = None
         return unit
 

@@ -13,7 +13,7 @@ from hsrbilevel.tables.pairs.figures import Figures, is_figure
 from hsrbilevel.tables.pairs.measure import DEMAND, Quantity, is_something_else
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.tables.words.phrases import phrase
-from hsrbilevel.tables.words.units import TONNE, stated_units
+from hsrbilevel.tables.words.units import TONNE, stated_span, stated_units
 
 # Some of each column's cells, by its position.
 Samples = Mapping[int, Sequence[Cell]]
@@ -37,6 +37,9 @@ def freight_column(sheet: Sheet, header: Row, samples: Samples, quantity: Quanti
     # A few figures beside the table are no rival to a full column.
     candidates = [at for at in candidates if 4 * filled[at] >= max(map(filled.__getitem__, candidates))]
     best = [at for at in candidates if signs.get(at) == max(signs.get(at, 0) for at in candidates)] or candidates
+    spans = {at: (stated_span(cell_text(header.cell(at))) or [None])[0] for at in best}
+    if all(spans.values()):
+        best = [at for at in best if spans[at] == "day"] or best
     if len(best) > 1:
         best = _by_arithmetic(sheet, header, samples, best, candidates, reading) or best
     if len(best) > 1:

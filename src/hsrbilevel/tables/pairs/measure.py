@@ -91,6 +91,10 @@ def find_measure(
         return Measure(unit, "day", certain=True)
     for text, (name, is_outright) in longer:
         return Measure(unit, name, text, is_outright and len(found) == len(longer) and phrase(text).has("grams"))
+    # A sheet called "Annual" says so too. One called "March" or "weekly peak" only tells scenarios apart.
+    named = phrase(sheet.name)
+    if named.is_known and named.has("every") and not named.has("hour") and (span := stated_span(sheet.name)):
+        return Measure(unit, span[0], sheet.name)
     return Measure(unit)
 
 

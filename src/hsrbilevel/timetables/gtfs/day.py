@@ -46,6 +46,7 @@ def read_day(feed: Feed, corridor: Corridor, date: datetime.date | None, skip_ro
         listing.left_out = Counter(trip.left_out for trip in trips)
         raise no_trains(feed.source, listing, corridor, stop_times.stations_served())
 
+    stop_times.place_untimed_ends(trip.id for trip in trips if not trip.left_out)
     calendar = Calendar(feed, {trip.service for trip in trips})
     day = date or _busiest_day(feed, calendar, stop_times, trips, corridor)
     services = calendar.services_on(day) if day else frozenset()

@@ -3,8 +3,11 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
 
 from hsrbilevel.common.clock import DAY, clock_text
 from hsrbilevel.common.errors import Fault, InputError
@@ -16,6 +19,17 @@ from hsrbilevel.timetables.runs import ListedCall, Trip
 _NO_TIME = -1
 # The sequence, the row, the station, the arrival and the departure.
 _NUMBERS_A_CALL = 5
+_PLACED = frozenset(["with no time at one end of the line, interpolated from its calls off the line"])
+
+
+class _Stop(NamedTuple):
+    """A trip's call anywhere. `distance` is its shape_dist_traveled."""
+
+    order: int
+    row: int
+    arrives: int | None
+    leaves: int | None
+    distance: str
 
 
 class StopTimes:
@@ -26,6 +40,7 @@ class StopTimes:
         self.starts = self._frequencies()
         self._calls = defaultdict[str, "array[int]"](lambda: array("q"))
         self._first_stops: dict[str, tuple[int, int, int]] = {}
+        self._placed: set[str] = set()
         columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
         windows = ["start_pickup_drop_off_window", "end_pickup_drop_off_window"]
         rows = feed.rows("stop_times", columns, windows, only={"stop_id": stations, "trip_id": self.starts})
@@ -51,11 +66,28 @@ class StopTimes:
     def stations_served(self) -> set[int]:
         return {station for calls in self._calls.values() for station in calls[2::_NUMBERS_A_CALL]}
 
+    def place_untimed_ends(self, trips: Iterable[str]) -> None:
+        """Time a trip's first and last calls on the line by those off it. Only such a gap costs a second pass."""
+        untimed = {trip for trip in trips if _NO_TIME in self._calls[trip] and _untimed_ends(self._in_order(trip))}
+        stops = defaultdict[str, list[_Stop]](list)
+        columns = ["trip_id", "stop_sequence", "arrival_time", "departure_time"]
+        rows = self._feed.rows("stop_times", columns, ["shape_dist_traveled"], {"trip_id": untimed}) if untimed else ()
+        for row, (trip, sequence, arrival, departure, distance) in rows:
+            order = self._whole(sequence, "stop_times", row, "stop_sequence")
+            stops[trip].append(
+                _Stop(order, row, _seconds(arrival or departure), _seconds(departure or arrival), distance)
+            )
+        for trip, own in stops.items():
+            calls = self._in_order(trip)
+            for call in _untimed_ends(calls):
+                if (time := _between(sorted(own), call[1])) is not None:
+                    call[3:] = time, time
+                    self._placed.add(trip)
+            self._calls[trip] = array("q", chain(*calls))
+
     def trips(self, trip: str, name: str, route: str) -> Iterator[Trip]:
         """The trip itself; or, if it is a template, those that it stands for, each named with its start."""
-        numbers = self._calls[trip]
-        calls = sorted(tuple(numbers[at : at + _NUMBERS_A_CALL]) for at in range(0, len(numbers), _NUMBERS_A_CALL))
-        shifts = [(name, 0)]
+        calls, shifts = self._in_order(trip), [(name, 0)]
         if trip in self.starts:
             _, row, leaves = self._first_stops[trip]
             if leaves == _NO_TIME:
@@ -67,7 +99,11 @@ class StopTimes:
                 ListedCall(station, _minutes(arrives, shift), _minutes(leaves, shift), row)
                 for _, row, station, arrives, leaves in calls
             ]
-            yield Trip(own_name, shifted, self._fault, route)
+            yield Trip(own_name, shifted, self._fault, route, choices=_PLACED if trip in self._placed else frozenset())
+
+    def _in_order(self, trip: str) -> list[list[int]]:
+        numbers = self._calls[trip].tolist()
+        return sorted(numbers[at : at + _NUMBERS_A_CALL] for at in range(0, len(numbers), _NUMBERS_A_CALL))
 
     def _frequencies(self) -> dict[str, list[range]]:
         starts: dict[str, list[range]] = {}
@@ -95,6 +131,25 @@ class StopTimes:
 
     def _fault(self, message: str, row: int, column: str) -> Fault:
         return self._feed.fault(message, "stop_times", row, f"{column}_time")
+
+
+def _untimed_ends(calls: list[list[int]]) -> list[list[int]]:
+    return [call for call in (calls[0], calls[-1]) if call[3] == call[4] == _NO_TIME]
+
+
+def _between(stops: list[_Stop], row: int) -> int | None:
+    """The time of this row's call, from the timed ones around it: by the feed's distances, or else in even steps."""
+    at = [stop.row for stop in stops].index(row)
+    before = [(n, stop.leaves) for n, stop in enumerate(stops[:at]) if stop.leaves is not None]
+    after = [(n, stop.arrives) for n, stop in enumerate(stops) if n > at and stop.arrives is not None]
+    if not before or not after:
+        return None
+    (first, leaves), (last, arrives) = before[-1], after[0]
+    share = (at - first) / (last - first)
+    with suppress(ValueError):
+        start, here, end = (float(stops[n].distance) for n in (first, at, last))
+        share = (here - start) / (end - start) if 0 <= start < here < end else share
+    return leaves + round(share * ((arrives - leaves) % (60 * DAY)))
 
 
 @lru_cache(maxsize=2**16)

@@ -79,7 +79,7 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     figures = {at: cells for at, cells in samples.items() if not days or at not in days.dated}
     across = days_across(header, figures) if quantity.is_demand and not days and reading.column is None else None
     values = across.dated if across else [freight_column(sheet, header, figures, quantity, reading)]
-    unit = _unit_column(header, figures, values[0]) if quantity.unit else None
+    unit = _unit_column(header, figures, values[0], reading) if quantity.unit else None
     if unit is not None:
         titles += [text for text in {*map(cell_text, samples[unit])} if stated_span(text)][:1]
     titles += _days_counted(header, samples)
@@ -144,7 +144,7 @@ def _is_serial(cell: Cell) -> bool:
     return is_number(cell) and len(cell_text(cell)) != len("20250303")
 
 
-def _unit_column(header: Row, samples: Samples, values: int) -> int | None:
+def _unit_column(header: Row, samples: Samples, values: int, reading: Reading) -> int | None:
     """The column that gives each row's unit. Beside other figures, it may be theirs."""
     said = phrase(header.cell(values))
     has_rivals = any(at != values and any(map(is_figure, cells)) for at, cells in samples.items())
@@ -158,6 +158,9 @@ def _unit_column(header: Row, samples: Samples, values: int) -> int | None:
             continue
         if phrase(header.cell(at)).has("unit"):
             has_others = any(phrase(word).is_known and is_something_else(word) for word in words)
+            # A unit that nobody knows is no more a tonne than a pallet is.
+            is_unstated = reading.unit is None and not said.has("grams") and phrase(header.cell(at)).is_known
+            has_others |= is_unstated and any(word.isalpha() for word in words)
             if weights or (has_others and not (has_rivals and said.has("weight", "freight"))):
                 return at
         elif any(len(word) > 1 for word in weights) and 2 * len({*known, *filter(str.isalpha, weights)}) > len(words):

@@ -14,6 +14,7 @@ from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures, is_figure
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
 from hsrbilevel.tables.pairs.totals import End, Pair
 from hsrbilevel.tables.pairs.values import end_of
+from hsrbilevel.tables.words.phrases import phrase
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -123,7 +124,8 @@ class ListRows:
         cells = [cell for cell in row.cells[: layout.width] if cell != ""]
         total = next(filter(may_be_total, cells), "")
         is_rule = all(isinstance(cell, str) and not cell.strip("-=_:") for cell in cells)
-        if is_rule or starts_remark(cells[0]) or (total and not has_figure):
+        is_mean = any(phrase(cell).is_known and phrase(cell).has("mean") for cell in cells[:1])
+        if is_rule or is_mean or starts_remark(cells[0]) or (total and not has_figure):
             self.remarks += [row] * (len(self.remarks) < MOST_TITLE_ROWS)
         elif has_figure:
             # A total's name may stand in any column.

@@ -61,11 +61,11 @@ def _signs(layout: MatrixLayout) -> Iterator[tuple[str | None, str]]:
         yield _OTHER[str(_end(tops[0]))], cell_text(tops[0])
     yield from ((_end(cell), cell_text(cell)) for cell in sides if _end(cell))
     before, _, after = corner.replace("＼", "\\").partition("\\")
-    ends = [word for word in phrase(corner).words if roles_of(word) & _OTHER.keys() and "filler" not in roles_of(word)]
+    first = next(filter(None, map(end_named, phrase(corner).words)), None)
     if (end_named(before), end_named(after)) == ("destination", "origin"):
         yield "destination", corner
     # In a cell cut by a diagonal, the first line heads the columns.
-    elif ends and end_named(corner) is None and "destination" in roles_of(ends[0]) and "\n" not in corner and not tops:
+    elif first == "destination" and end_named(corner) is None and "\n" not in corner and not tops:
         yield None, corner
 
 
