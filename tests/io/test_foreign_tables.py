@@ -17,7 +17,7 @@ BACKWARDS = "Birch,Alder Cedar,Alder Dunmore,Birch"
     "text",
     [
         *(listed(header, ends=BACKWARDS) for header in ("Dokąd,Skąd,Masa", "Varış,Çıkış,Ağırlık", "POD,POL,tonnes")),
-        listed("from,to,qty,UOM", "12000,KGM", "30,TNE", "8000,KGM"),
+        listed("from,to,qty,UOM", "12000,KGM", "30,TNE", "8,TO"),
         listed("from,to,annual demand (t),daily demand (t)", "4380,12", "10950,30", "2920,8"),
         listed("from,to,tonnes") + "Total,,50\nAverage,,16.7\n",
     ],
@@ -37,6 +37,7 @@ def test_a_unit_that_is_not_known_is_not_taken_for_tonnes(tmp_path):
     with pytest.raises(hb.InputError, match="its unit is 'ZTR'"):
         read(tmp_path, text)
     assert is_the_day(read(tmp_path, text, unit="t"))
+    assert is_the_day(read(tmp_path, listed("from,to,qty,UOM", "480,PCS", "1200,PCS", "320,PCS"), unit="25 kg"))
 
 
 def test_a_name_may_give_the_span(tmp_path):

@@ -32,13 +32,13 @@ def read_demand(
         return matrix / (reading.days or 1), []
 
     from hsrbilevel.tables.files.frames import frame_sheet
-    from hsrbilevel.tables.pairs.reader import demand_notes, read_demand_file, read_demand_sheet
+    from hsrbilevel.tables.pairs.reader import demand_notes, read_demand_file, read_demand_sheets
 
     if is_file:
         values = read_demand_file(demand, KnownNames.of(stations), reading)
     else:
         sheet = frame_sheet(demand, "demand_t", with_index=labels_of(demand) is not None)
-        values = read_demand_sheet(sheet, KnownNames.of(stations), reading)
+        values = read_demand_sheets([sheet], KnownNames.of(stations), reading)
     return values.matrix(), demand_notes(values, reverse=reverse)
 
 

@@ -20,8 +20,9 @@ from hsrbilevel.data.parts import PatternRule, Patterns, Periods, Protection, St
 from hsrbilevel.data.timing import Products, ReadyTime, Timing
 from hsrbilevel.data.validation import RULE_COSTS
 from hsrbilevel.formats import case_tables
+from hsrbilevel.formats.case_faults import FaultPlaces
 from hsrbilevel.formats.case_files import CaseFiles
-from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMNS, SETTINGS, TIMING_KEYS
+from hsrbilevel.formats.case_format import COLUMNS, NUMBER_KEYS, OPTIONAL_COLUMNS, TIMING_KEYS
 from hsrbilevel.formats.case_settings import Settings
 from hsrbilevel.tables.cells import MOST_FAULTS, Faults, Reading
 from hsrbilevel.tables.known_names import KnownNames
@@ -41,16 +42,8 @@ _FEWEST_AND_MOST_ROWS = {
     "products": (1, limits.MAX_PRODUCTS),
     "ready": (1, limits.MAX_READY_TIMES * (limits.MAX_STATIONS + 1)),
 }
-# The table against which the model checks a column's names.
-_CHECKED_AGAINST = {"level": "protection", "class": "protection", "period": "periods", "pattern": "patterns"}
 # These reading options are meant for demand alone.
-_FOR_OTHER_TABLES: dict[str, Any] = {
-    "transpose": False,
-    "column": None,
-    "unit": None,
-    "days": None,
-    "with_hidden": None,
-}
+_FOR_OTHER_TABLES: dict[str, Any] = dict.fromkeys(["column", "unit", "days", "with_hidden"]) | {"transpose": False}
 
 
 class CaseAssembly:
@@ -70,13 +63,14 @@ class CaseAssembly:
             # A case that has lost only its products must not pass for an untimed one.
             self._is_timed = self._settings.is_timed or (self._settings.format == "2" and "ready" in self._files)
         arguments = self._constants() | self._parts(with_demand, with_timetable)
-        with self._collecting(self._located):
+        places = FaultPlaces(self._files, self._settings, self._tables, self.pairs, self._faults, self._has_rule)
+        with self._collecting(places.located):
             case = Case(**arguments)
         self._faults.raise_any()
         if reverse:
             last = len(case.stations) - 1
             with self._collecting(
-                lambda fault: self._located(replace(fault, position=tuple(last - at for at in fault.position)))
+                lambda fault: places.located(replace(fault, position=tuple(last - at for at in fault.position)))
             ):
                 case = case.reversed()
             self._faults.raise_any()
@@ -207,39 +201,7 @@ class CaseAssembly:
                 layout = self._files.find(
                     name, lambda sheet: find_pairs(sheet, stations, quantity, reading), stations.spellings
                 )
-                self.pairs[name] = values = read_pairs(layout, stations, quantity, reading)
+                self.pairs[name] = values = read_pairs(layout)
                 self._faults += values.faults
                 return values.matrix()
         return np.full((count, count), stand_in, dtype=np.float64)
-
-    def _located(self, fault: Fault) -> Fault | None:
-        """The model's fault at its place in the files, or None if it only follows from one that is known."""
-        name, column = fault.source or "", fault.column or ""
-        if name == SETTINGS:
-            return self._settings.fault(fault.message, column) if self._settings else None
-        if name in self.pairs and not fault.position:
-            return self.pairs[name].sheet.fault(fault.message)
-        if name in self.pairs:
-            return self._located_pair(fault, self.pairs[name])
-        if name not in self._tables:
-            return None if self._faults else fault
-        table, against = self._tables[name], self._tables.get(_CHECKED_AGAINST.get(column, name))
-        by_rule = column == "pattern" and self._has_rule
-        if column and column not in table:
-            return None
-        if not by_rule and (against is None or (column and column not in against)):
-            return None
-        if fault.position:
-            return table.fault(fault.message, fault.position[0], column)
-        return table.sheet.fault(fault.message, column=fault.column)
-
-    def _located_pair(self, fault: Fault, values: PairValues) -> Fault | None:
-        origin, destination = fault.position
-        pair, mirror = (origin, destination), (destination, origin)
-        if not values.values.get(pair) and values.values.get(mirror) and "must be positive" not in fault.message:
-            pair = mirror
-        lacks_patterns = "patterns" in self._files and "patterns" not in self._tables
-        if "must be positive" in fault.message and (lacks_patterns or (values.faults and pair not in values.places)):
-            return None
-        row, column = values.places.get(pair, (None, None))
-        return values.sheet.fault(fault.message, row, column)

@@ -117,6 +117,8 @@ def read_toml(path: Path, reading: Reading, faults: Faults, has_products: bool) 
 
 def _with_plain_spaces(line: str) -> str:
     """Text copied from a page has no-break spaces, which TOML takes only inside quotes."""
+    if line.isascii():
+        return line
     return re.sub(r"^[^\"']+", lambda start: re.sub("[\u00a0\u3000]", " ", start[0]), line)
 
 

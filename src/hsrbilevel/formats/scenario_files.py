@@ -16,7 +16,7 @@ from hsrbilevel.tables.cells import Reading, Sheet
 from hsrbilevel.tables.known_names import KnownNames, natural_order
 from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout
 from hsrbilevel.tables.pairs.measure import DEMAND
-from hsrbilevel.tables.pairs.reader import demand_notes, find_pairs, read_demand_file, read_demand_sheet
+from hsrbilevel.tables.pairs.reader import demand_notes, find_pairs, read_demand_file, read_demand_sheets
 from hsrbilevel.tables.pairs.values import PairValues
 from hsrbilevel.tables.sheets import NoTableError, as_path, hidden_left_out, open_sheets, sheets_asked_for, table_files
 
@@ -86,9 +86,9 @@ def _from_file(path: Path, stations: KnownNames, reading: Reading) -> Scenarios:
     if listed:
         from hsrbilevel.tables.pairs.lists.parts import ListParts
 
-        parts = ListParts(listed, stations, reading)
+        parts = ListParts(listed)
         return Scenarios(parts.names, lambda: map(_scenario, parts.names, parts.readers()))
-    readers = [partial(read_demand_sheet, sheet, stations, reading) for sheet in sheets]
+    readers = [partial(read_demand_sheets, [sheet], stations, reading) for sheet in sheets]
     return _one_by_one([sheet.name for sheet in sheets], readers)
 
 

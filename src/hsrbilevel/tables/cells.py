@@ -45,6 +45,10 @@ class Row(NamedTuple):
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell != ""]
 
+    def over(self, column: int) -> Cell:
+        """The cell in this column or the nearest to its left, as a header that spans several has it."""
+        return next((cell for cell in self.cells[column::-1] if cell != ""), "")
+
     def text(self) -> str:
         return ", ".join(cell_text(cell) for cell in self.cells if cell != "")
 
@@ -54,6 +58,13 @@ class Block:
 
     def __init__(self, numbers: Sequence[int], rows: list[list[Cell]]) -> None:
         self.numbers, self._rows = numbers, rows
+
+    @staticmethod
+    def of(rows: list[Row]) -> "Block":
+        return Block([row.number for row in rows], [row.cells for row in rows])
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.row, range(len(self.numbers)))
 
     def row(self, position: int) -> Row:
         return Row(self.numbers[position], self._rows[position])
@@ -86,7 +97,7 @@ class Sheet:
             return
         rows = self.rows()
         while block := list(islice(rows, BLOCK_ROWS)):
-            yield Block([row.number for row in block], [row.cells for row in block])
+            yield Block.of(block)
 
     def hidden(self) -> str:
         return f"it has hidden rows ({some_of(list(map(str, sorted(self.hidden_rows))))})"
@@ -164,6 +175,11 @@ def shown(cell: Cell) -> str:
 def is_blank(cell: Cell) -> bool:
     """Whether the cell is empty, or holds the dash that printed tables put for nothing."""
     return isinstance(cell, str) and not cell.strip("-‐‑‒–—―−－")
+
+
+def is_rule(cell: Cell) -> bool:
+    """Whether the cell is part of a line drawn across a table."""
+    return isinstance(cell, str) and not cell.strip("-=_:")
 
 
 def yes_or_no(cell: Cell) -> bool | None:

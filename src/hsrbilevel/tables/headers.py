@@ -46,6 +46,7 @@ def may_be_total(cell: Cell) -> bool:
     return phrase(cell).has("total", "maybe_total")
 
 
+@lru_cache(maxsize=4096)
 def starts_remark(cell: Cell) -> bool:
     text = name_key(cell[:20]) if isinstance(cell, str) else ""
     if text.startswith(("#", "//")) or (text.startswith(("*", "※")) and text.lstrip("*※").startswith(" ")):

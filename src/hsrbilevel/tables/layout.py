@@ -2,21 +2,12 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.tables.cells import (
-    Cell,
-    Row,
-    Sheet,
-    cell_text,
-    column_letters,
-    is_blank,
-    shown,
-    some_of,
-)
+from hsrbilevel.tables.cells import Cell, Row, Sheet, cell_text, column_letters, is_blank, is_rule, shown, some_of
 from hsrbilevel.tables.headers import heads, is_unit, may_be_total, starts_remark
 from hsrbilevel.tables.numerals import is_number
 from hsrbilevel.tables.sheets import NoTableError
@@ -63,11 +54,10 @@ class Layout:
             if row.number <= self.header.number or row.number == units:
                 continue
             cells = [row.cell(column) for column in needed]
-            first, is_remark = _key_and_remark(cells[0])
-            if first == header[0] and any(header) and list(map(_key, cells)) == header:
+            if _key(cells[0]) == header[0] and any(header) and list(map(_key, cells)) == header:
                 continue
             complete = "" not in cells
-            kind = "data" if complete and len(needed) > 2 and not is_remark else self._kind(row, complete)
+            kind = "data" if complete and len(needed) > 2 and not starts_remark(cells[0]) else self._kind(row, complete)
             if kind == "data" or len(undecided) > MOST_TITLE_ROWS:
                 yield from undecided
                 undecided.clear()
@@ -88,7 +78,7 @@ class Layout:
             return "data" if complete and has_numbers and len(self.required) > 2 else "remark"
         if has_numbers and any(may_be_total(cell) and cell not in self.known for cell in cells[:3]):
             return "total"
-        if all(isinstance(cell, str) and not cell.strip("-=_:") for cell in cells):
+        if all(map(is_rule, cells)):
             return "remark"
         return "data" if complete or has_numbers or any(cell in self.known for cell in cells) else "words"
 
@@ -111,9 +101,6 @@ class Layout:
                 if is_number(row.cells[column]):
                     return self.sheet.fault(slipped(row.cells[column]), row.number, column_letters(column))
         return None
-
-    def note_rows_left_out(self) -> None:
-        note_left_out(self.sheet, self.remarks, self.totals)
 
 
 def slipped(cell: Cell) -> str:
@@ -155,12 +142,6 @@ def column_headed(sheet: Sheet, header: Row, name: str, known: Container[Cell] =
         letters = " and ".join(map(column_letters, found[:2]))
         raise InputError(sheet.fault(f"the columns {letters} could both be '{name}'; rename one", header.number))
     return found[0] if found else None
-
-
-@lru_cache(maxsize=4096)
-def _key_and_remark(cell: Cell) -> tuple[str, bool]:
-    """A long table starts its rows with the same few names."""
-    return _key(cell), starts_remark(cell)
 
 
 def _key(cell: Cell) -> str:

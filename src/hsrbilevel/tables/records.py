@@ -3,25 +3,22 @@
 import math
 from collections.abc import Container, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.tables.cells import Cell, Faults, Reading, cell_text, is_blank, shown, some_of, yes_or_no
 from hsrbilevel.tables.headers import near_miss, split_header
 from hsrbilevel.tables.known_names import ids_as_read
+from hsrbilevel.tables.layout import Layout, note_left_out
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
 from hsrbilevel.tables.times import minutes_in, not_a_time
 from hsrbilevel.tables.words.phrases import GRAMS, METRES, MULTIPLES, phrase
 from hsrbilevel.tables.words.units import KILOMETRE, TONNE
 
-if TYPE_CHECKING:
-    from hsrbilevel.tables.layout import Layout
-
 
 class Records:
     """A table read by its columns. A cell that cannot be read adds to `faults`, and gives NaN or False."""
 
-    def __init__(self, layout: "Layout", reading: Reading, faults: Faults, most_rows: int, what: str) -> None:
+    def __init__(self, layout: Layout, reading: Reading, faults: Faults, most_rows: int, what: str) -> None:
         self.layout, self.sheet, self.faults, self._reading = layout, layout.sheet, faults, reading
         self.rows = list(islice(layout.rows(), most_rows + 1))
         if len(self.rows) > most_rows:
@@ -31,7 +28,7 @@ class Records:
                 faults.add(self.sheet.fault(f"the column '{name}' is missing", layout.header.number, name))
         for fault in filter(None, map(layout.overflow, self.rows)):
             faults.add(fault)
-        layout.note_rows_left_out()
+        note_left_out(self.sheet, layout.remarks, layout.totals)
         if self.sheet.hidden_rows:
             self.sheet.note(f"{self.sheet.hidden()}; they were read")
 

@@ -85,12 +85,9 @@ def sheets_asked_for(sheets: list[Sheet], reading: Reading, path: object) -> lis
 
 
 def hidden_left_out(sheets: list[Sheet]) -> str | None:
-    hidden = [sheet for sheet in sheets if sheet.is_hidden]
-    return (
-        f"left out as hidden: the sheet{'s' * (len(hidden) > 1)} {_listed(hidden)}; --sheet reads one"
-        if hidden
-        else None
-    )
+    if not (hidden := [sheet for sheet in sheets if sheet.is_hidden]):
+        return None
+    return f"left out as hidden: the sheet{'s' * (len(hidden) > 1)} {_listed(hidden)}; --sheet reads one"
 
 
 def only_table(sheets: list[Sheet], find: Callable[[Sheet], Found], path: object, prefer: str | None = None) -> Found:
@@ -110,9 +107,8 @@ def only_table(sheets: list[Sheet], find: Callable[[Sheet], Found], path: object
         if fitting and sheet is preferred:
             break
     if not fitting:
-        raise InputError(
-            [*reasons, Fault(hidden, str(path))] if hidden else reasons or Fault("has no sheets", str(path))
-        )
+        reasons += [Fault(hidden, str(path))] if hidden else []
+        raise InputError(reasons or Fault("has no sheets", str(path)))
     if len(fitting) > 1:
         names = _listed([sheet for sheet, _ in fitting])
         raise InputError(Fault(f"the sheets {names} could each be meant; pick one with --sheet", str(path)))

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from hsrbilevel.common.errors import Fault, InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.tables.cells import BLOCK_ROWS, Block, Reading, Row, Sheet
+from hsrbilevel.tables.cells import BLOCK_ROWS, Block, Reading, Sheet
 from hsrbilevel.tables.files.blocks import WIDE_SPACES, blocks_of, split_lines
 from hsrbilevel.tables.files.decoding import find_encoding
 from hsrbilevel.tables.numerals import is_number
@@ -44,17 +44,11 @@ def text_sheet(
     def blocks() -> Iterator[Block]:
         return blocks_of(lines(), delimiter, source)
 
-    def rows() -> Iterator[Row]:
-        return (block.row(at) for block in blocks() for at in range(len(block.numbers)))
-
     # A table is gone through several times. A short one is split only once.
     if len(start) < BLOCK_ROWS:
-        kept = [
-            block.row(at) for block in blocks_of(iter(start), delimiter, source) for at in range(len(block.numbers))
-        ]
-        sheet = Sheet(name, source, kept.__iter__, delimiter)
+        sheet = Sheet(name, source, list(chain(*blocks_of(iter(start), delimiter, source))).__iter__, delimiter)
     else:
-        sheet = Sheet(name, source, rows, delimiter, quick_blocks=blocks)
+        sheet = Sheet(name, source, lambda: chain.from_iterable(blocks()), delimiter, quick_blocks=blocks)
     if remark:
         sheet.note(remark)
     return sheet

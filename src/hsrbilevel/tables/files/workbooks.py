@@ -9,17 +9,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from hsrbilevel.common.errors import Fault, InputError
-from hsrbilevel.tables.cells import (
-    ERROR,
-    NOT_CALCULATED,
-    Cell,
-    Formatted,
-    Merged,
-    Row,
-    Sheet,
-    cell_text,
-    trimmed,
-)
+from hsrbilevel.tables.cells import ERROR, NOT_CALCULATED, Cell, Formatted, Merged, Row, Sheet, cell_text, trimmed
 from hsrbilevel.tables.files.ods_survey import survey_ods
 from hsrbilevel.tables.files.workbook_survey import Survey, check_unpacked_size, unit_shown
 from hsrbilevel.tables.files.xlsx_survey import XlsxSurveyor

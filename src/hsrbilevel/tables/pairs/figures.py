@@ -21,8 +21,13 @@ class Figures:
     """`unit` is the table's. A cell may have its own: in a column of units, in its text, or in its format."""
 
     def __init__(self, numerals: Numerals, quantity: Quantity, unit: Unit | None) -> None:
-        self._numerals, self._wanted, self.unit = numerals, quantity.unit, unit
-        self.units_used: dict[Unit, None] = {}
+        self._numerals, self._wanted, self._usual = numerals, quantity.unit, unit
+        self._used: dict[Unit, None] = {}
+
+    @property
+    def units(self) -> list[Unit]:
+        """Those of the figures that have been read."""
+        return list(self._used or filter(None, [self._usual]))
 
     def read(self, cell: Cell, unit_cell: Cell = "") -> float:
         if is_blank(cell) and not isinstance(cell, Merged):
@@ -50,20 +55,20 @@ class Figures:
             units = {cell: self._unit(cell) for cell in dict.fromkeys(unit_cells or [""])}
         except NotANumberError:
             return None
-        if len(units) == 1:
-            (unit,) = units.values()
-            return list(unit.convert(np.array(values), wanted).tolist())
-        figures, own = np.array(values), np.array(unit_cells, dtype=object)
+        figures = np.array(values)
         for cell, unit in units.items():
-            figures[own == cell] = unit.convert(figures[own == cell], wanted)
+            rows = np.array(unit_cells, dtype=object) == cell if len(units) > 1 else slice(None)
+            figures[rows] = unit.convert(figures[rows], wanted)
         return list(figures.tolist())
 
     def _unit(self, cell: Cell) -> Unit:
-        assert self.unit is not None
-        unit = self.unit if cell == "" else unit_in(cell, self.unit)
+        assert self._usual is not None
+        # SAP's tonne is a word of its own anywhere but in a column of units.
+        unit = self._usual if cell == "" else unit_in("t" if cell == "TO" else cell, self._usual)
         if unit is None:
-            raise NotANumberError(f"its unit is {shown(cell)}, which is not known as a weight such as t or kg")
-        self.units_used[unit] = None
+            advice = "if all rows have it, say what it weighs with --unit"
+            raise NotANumberError(f"its unit is {shown(cell)}, which is not known as a weight; {advice}")
+        self._used[unit] = None
         return unit
 
 

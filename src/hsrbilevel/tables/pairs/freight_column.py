@@ -10,7 +10,7 @@ from hsrbilevel.tables.cells import Cell, Reading, Row, Sheet, cell_text, column
 from hsrbilevel.tables.headers import may_be_total, split_header
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
 from hsrbilevel.tables.pairs.figures import Figures, is_figure
-from hsrbilevel.tables.pairs.measure import DEMAND, Quantity, is_something_else
+from hsrbilevel.tables.pairs.measure import DEMAND, Quantity, Request, is_something_else
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import TONNE, stated_span, stated_units
@@ -19,8 +19,9 @@ from hsrbilevel.tables.words.units import TONNE, stated_span, stated_units
 Samples = Mapping[int, Sequence[Cell]]
 
 
-def freight_column(sheet: Sheet, header: Row, samples: Samples, quantity: Quantity, reading: Reading) -> int:
+def freight_column(sheet: Sheet, header: Row, samples: Samples, request: Request) -> int:
     """The column that --column names, or else the one whose header is the surest sign."""
+    _, quantity, reading = request
     if reading.column is not None:
         return _column_named(sheet, header, samples, str(reading.column))
     filled = {at: sum(map(is_figure, cells)) for at, cells in samples.items()}
@@ -41,12 +42,11 @@ def freight_column(sheet: Sheet, header: Row, samples: Samples, quantity: Quanti
     if all(spans.values()):
         best = [at for at in best if spans[at] == "day"] or best
     if len(best) > 1:
-        best = _by_arithmetic(sheet, header, samples, best, candidates, reading) or best
+        best = _by_arithmetic(sheet, header, {at: samples[at] for at in candidates}, best, reading) or best
     if len(best) > 1:
         advice = "name one with --column" if quantity.is_demand else "keep one"
-        raise InputError(
-            sheet.fault(f"the columns {_labels(header, best)} could each hold the values; {advice}", header.number)
-        )
+        message = f"the columns {_labels(header, best)} could each hold the values; {advice}"
+        raise InputError(sheet.fault(message, header.number))
     if quantity.is_demand and signs.get(best[0]) == 0 and header.cell(best[0]) != "" and reading.unit is None:
         sheet.note(f"the column {_labels(header, best)} was taken for the freight, since no other could be")
     elif others := [at for at in figures if at != best[0] and signs.get(at, 0) > 0]:
@@ -71,12 +71,10 @@ def _sign(header: str, quantity: Quantity) -> int | None:
     return 1 if said.has("amount") else None if said.is_known and said.has("day", "week", "month", "year") else 0
 
 
-def _by_arithmetic(
-    sheet: Sheet, header: Row, samples: Samples, best: list[int], candidates: list[int], reading: Reading
-) -> list[int]:
+def _by_arithmetic(sheet: Sheet, header: Row, samples: Samples, best: list[int], reading: Reading) -> list[int]:
     """The column that is the total of the others, or the first of several that give one weight in different units."""
     weights = {}
-    for at in {*best, *filter(lambda at: may_be_total(header.cell(at)), candidates)}:
+    for at in {*best, *filter(lambda at: may_be_total(header.cell(at)), samples)}:
         units = stated_units(cell_text(header.cell(at)), TONNE)
         figures = Figures(Numerals(replace(sheet, notes=[]), reading, samples[at]), DEMAND, (units or [TONNE])[0])
         try:

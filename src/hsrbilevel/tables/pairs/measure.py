@@ -1,4 +1,4 @@
-"""What the figures of a pair table measure: which column holds them, in which unit, and for how long."""
+"""What the figures of a pair table measure: in which unit, and for how long."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,17 +6,14 @@ from typing import NamedTuple
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Reading, Sheet, shown
 from hsrbilevel.tables.headers import starts_remark
+from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.sheets import NoTableError
 from hsrbilevel.tables.words.phrases import atoms, phrase, roles_of
-from hsrbilevel.tables.words.units import (
-    FREIGHT_ROLES,
-    KILOGRAM,
-    TONNE,
-    Unit,
-    stated_span,
-    stated_units,
-    weight_named,
-)
+from hsrbilevel.tables.words.units import FREIGHT_ROLES, KILOGRAM, TONNE, Unit, stated_span, stated_units, weight_named
+
+DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.0}
+_EXAMPLES = {"hour": "--days 0.1 if that hour has a tenth of the day's", "week": "--days 7", "month": "--days 30"}
+_EXAMPLES |= {"quarter": "--days 91", "year": "--days 365"}
 
 
 class Quantity(NamedTuple):
@@ -36,6 +33,15 @@ QUANTITIES = {
     "quota_pct": Quantity("share", None),
     "arc_capacity_kg": Quantity("capacity", KILOGRAM),
 }
+
+
+class Request(NamedTuple):
+    """Which table is looked for, between which stations, and under which options."""
+
+    stations: KnownNames
+    quantity: Quantity
+    reading: Reading
+
 
 # A price for each kilogram is still a price, but "parcels (kg)" is a weight.
 NEVER_WEIGHTS = frozenset(["price", "currency", "distance", "km", "metres", "share", "capacity", "other"])
@@ -71,10 +77,9 @@ def is_something_else(text: str, quantity: Quantity = DEMAND) -> bool:
     return bool(roles & _WEIGHTS_ONLY_IF_SAID) or bool(roles & _SAY_WHAT_FREIGHT and "freight" not in roles)
 
 
-def find_measure(
-    sheet: Sheet, header: str, titles: Sequence[str], remarks: Sequence[str], quantity: Quantity, reading: Reading
-) -> Measure:
+def find_measure(sheet: Sheet, header: str, titles: Sequence[str], remarks: Sequence[str], request: Request) -> Measure:
     """The options decide; failing them the header, then the text around the table, and then its name."""
+    _, quantity, reading = request
     if quantity.unit is None:
         return Measure(None)
     unit = _unit(sheet, header, [*titles, *remarks], quantity, reading)
@@ -91,6 +96,11 @@ def find_measure(
         return Measure(unit, "day", certain=True)
     for text, (name, is_outright) in longer:
         return Measure(unit, name, text, is_outright and len(found) == len(longer) and phrase(text).has("grams"))
+    if titles:
+        from hsrbilevel.tables.words.dates import names_several_days
+
+        for title in filter(names_several_days, titles):
+            return Measure(unit, "days", title)
     # A sheet called "Annual" says so too. One called "March" or "weekly peak" only tells scenarios apart.
     named = phrase(sheet.name)
     if named.is_known and named.has("every") and not named.has("hour") and (span := stated_span(sheet.name)):
@@ -107,14 +117,11 @@ def _unit(sheet: Sheet, header: str, around: list[str], quantity: Quantity, read
     if reading.unit is not None:
         return weight_named(reading.unit)
     units = stated_units(header, quantity.unit)
-    if not units:
-        if quantity.is_demand:
-            _refuse_other_things(sheet, header, around)
-            around = [text for text in around if not phrase(text).has("capacity") or phrase(text).has("freight")]
-        found = (unit for text in around for unit in stated_units(text, quantity.unit, in_header=False))
-        units = list({unit.size: unit for unit in found}.values())
-    elif quantity.is_demand:
-        _refuse_other_things(sheet, header, [])
+    if quantity.is_demand:
+        _refuse_other_things(sheet, header, [] if units else around)
+        around = [text for text in around if not phrase(text).has("capacity") or phrase(text).has("freight")]
+    found = (unit for text in around for unit in stated_units(text, quantity.unit, in_header=False))
+    units = units or list({unit.size: unit for unit in found}.values())
     if not units and atoms(sheet.name.rstrip(")"))[1:][-1:] == ["kg"] and "per" not in atoms(sheet.name):
         units = [KILOGRAM]
     if len(units) > 1:
@@ -139,14 +146,27 @@ def _announces_other_thing(text: str, is_freight: bool) -> bool:
     said = phrase(text)
     words = [word for word in said.words if word != ")"]
     last = roles_of(words[-1]) if words else frozenset()
-    if (
-        last & {"metres", "currency", "count", "time", "share", "other", "unclear"}
-        and len(words) > 1
-        and words[-2] != ","
-    ):
+    ends_in_a_unit = last & {"metres", "currency", "count", "time", "share", "other", "unclear"}
+    if ends_in_a_unit and len(words) > 1 and words[-2] != ",":
         before = next((word for word in words[-2::-1] if not roles_of(word) & {"multiple", "grams"}), "")
         if "lead" in roles_of(before) and (before != ":" or said.has("unit")) and before != "/":
             return not starts_remark(text) or said.has("unit")
     is_summed = said.has("total", "maybe_total", "unit") and said.has("goods")
     is_named = (is_summed or said.has("distance", "price", "count", "other")) and not said.has("setting")
     return is_named and said.is_known and not is_freight and not said.has("freight") and not starts_remark(text)
+
+
+def undated_days(sheet: Sheet, measure: Measure, reading: Reading) -> float:
+    if reading.days is not None:
+        return float(reading.days)
+    if measure.span == "day" or (measure.certain and measure.span in DAYS_IN):
+        return DAYS_IN[measure.span]
+    if measure.span:
+        raise unclear_span(sheet, f"it says {shown(measure.says)}", measure.span)
+    return 1.0
+
+
+def unclear_span(sheet: Sheet, evidence: str, span: str, as_days: int = 1) -> InputError:
+    whole = f"a whole {span} ({_EXAMPLES[span]})" if span in _EXAMPLES else "all those days (--days N)"
+    message = f"{evidence}, so a figure could be for {whole} or for one day (--days {as_days}); say which"
+    return InputError(sheet.fault(message))

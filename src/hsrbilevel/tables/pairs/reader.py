@@ -12,7 +12,7 @@ from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.pairs.matrices.edges import MatrixEdges, saved_matrix
 from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout, matrix_layout
 from hsrbilevel.tables.pairs.matrices.reader import read_matrix
-from hsrbilevel.tables.pairs.measure import DEMAND, Quantity
+from hsrbilevel.tables.pairs.measure import DEMAND, Quantity, Request
 from hsrbilevel.tables.pairs.values import PairValues, tonnes
 from hsrbilevel.tables.sheets import only_table, open_sheets, sheets_asked_for
 
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 
 
 def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: Reading) -> "ListLayout | MatrixLayout":
+    request = Request(stations, quantity, reading)
     if edges := saved_matrix(sheet, stations):
-        return matrix_layout(edges, stations, quantity, reading)
+        return matrix_layout(edges, request)
     from hsrbilevel.tables.pairs.finder import find_shape
 
     shape = find_shape(sheet, stations)
@@ -38,33 +39,29 @@ def find_pairs(sheet: Sheet, stations: KnownNames, quantity: Quantity, reading: 
     if not isinstance(shape, MatrixEdges):
         from hsrbilevel.tables.pairs.lists.layout import list_layout
 
-        return list_layout(shape, stations, quantity, reading)
-    return matrix_layout(shape, stations, quantity, reading)
+        return list_layout(shape, request)
+    return matrix_layout(shape, request)
 
 
-def read_pairs(
-    layout: "ListLayout | MatrixLayout", stations: KnownNames, quantity: Quantity, reading: Reading
-) -> PairValues:
+def read_pairs(layout: "ListLayout | MatrixLayout") -> PairValues:
     """The table's values. The caller must look at their `faults`."""
     if isinstance(layout, MatrixLayout):
-        return read_matrix(layout, stations, quantity, reading)
+        return read_matrix(layout)
     from hsrbilevel.tables.pairs.lists.reader import read_list
 
-    return read_list(layout, stations, quantity, reading)
+    return read_list(layout)
 
 
-def read_demand_sheet(sheet: Sheet, stations: KnownNames, reading: Reading) -> PairValues:
-    values = read_pairs(find_pairs(sheet, stations, DEMAND, reading), stations, DEMAND, reading)
+def read_demand_sheets(sheets: list[Sheet], stations: KnownNames, reading: Reading, path: object = None) -> PairValues:
+    """From the only one that holds demand."""
+    values = read_pairs(only_table(sheets, lambda sheet: find_pairs(sheet, stations, DEMAND, reading), path))
     values.faults.raise_any()
     return values
 
 
 def read_demand_file(path: str | os.PathLike[str], stations: KnownNames, reading: Reading) -> PairValues:
     sheets = sheets_asked_for(open_sheets(path, reading, stations.spellings), reading, path)
-    layout = only_table(sheets, lambda sheet: find_pairs(sheet, stations, DEMAND, reading), path)
-    values = read_pairs(layout, stations, DEMAND, reading)
-    values.faults.raise_any()
-    return values
+    return read_demand_sheets(sheets, stations, reading, path)
 
 
 def demand_notes(values: PairValues, *, reverse: bool = False, always: bool = True) -> list[str]:
@@ -76,23 +73,18 @@ def demand_notes(values: PairValues, *, reverse: bool = False, always: bool = Tr
     source, notes = values.sheet.source, []
     if always or backwards or local or values.all_notes():
         read = f"read {tonnes(demand.sum() + values.off_line)}{' a day' * (values.days != 1)}"
-        origin, destination = divmod(int(np.triu(demand, 1).argmax()), len(names))
-        largest = (
-            f"; the largest pair is {names[origin]} → {names[destination]}, with {tonnes(demand[origin, destination])}"
-        )
+        start, end = divmod(int(np.triu(demand, 1).argmax()), len(names))
+        largest = f"the largest pair is {names[start]} → {names[end]}, with {tonnes(demand[start, end])}"
         notes.append(
             f"{source}: {read}, of which {tonnes(planned)} run in the direction {names[0]} → {names[-1]}. "
-            f"Taken from {values.taken}{largest * bool(planned)}."
+            f"Taken from {values.taken}{f'; {largest}' * bool(planned)}."
         )
     if backwards:
-        notes.append(f"{source}: set aside {tonnes(backwards)} that run the other way; {_way_back(reverse)}.")
+        advice = "they are planned without --reverse" if reverse else "--reverse plans them"
+        notes.append(f"{source}: set aside {tonnes(backwards)} that run the other way; {advice}.")
     if backwards and not planned:
         advice = "leave out" if values.reading.transpose else "use"
         notes.append(f"{source}: nothing is left to plan; if a matrix is the wrong way round, {advice} --transpose.")
     if local:
         notes.append(f"{source}: set aside {tonnes(local)} that start and end at one station.")
     return notes + values.all_notes()
-
-
-def _way_back(reverse: bool) -> str:
-    return "they are planned without --reverse" if reverse else "--reverse plans them"

@@ -7,10 +7,10 @@ import numpy as np
 
 from hsrbilevel.common.errors import Fault
 from hsrbilevel.common.frozen import Floats
-from hsrbilevel.tables.cells import MOST_FAULTS, Cell, Faults, Reading, Sheet, cell_text, is_blank, some_of
+from hsrbilevel.tables.cells import MOST_FAULTS, Cell, Faults, Sheet, cell_text, is_blank, some_of
 from hsrbilevel.tables.headers import may_be_total
 from hsrbilevel.tables.known_names import KnownNames
-from hsrbilevel.tables.pairs.measure import Quantity
+from hsrbilevel.tables.pairs.measure import Request
 from hsrbilevel.tables.pairs.totals import End, Pair, is_a_sum, sums_within, total_pairs
 from hsrbilevel.tables.words.units import KILOGRAM, TONNE, Unit
 
@@ -34,15 +34,8 @@ class PairValues:
     `taken` says what was read, and `days` how many days it covers.
     """
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        stations: KnownNames,
-        quantity: Quantity,
-        reading: Reading,
-        locate: Callable[[int, Place], Place],
-    ) -> None:
-        self.sheet, self.stations, self.quantity, self.reading = sheet, stations, quantity, reading
+    def __init__(self, sheet: Sheet, request: Request, locate: Callable[[int, Place], Place]) -> None:
+        self.sheet, (self.stations, self.quantity, self.reading) = sheet, request
         self.values: dict[tuple[int, int], float] = {}
         self.places: dict[tuple[int, int], Place] = {}
         self.totals: set[Pair] = set()
@@ -83,7 +76,8 @@ class PairValues:
     def total_pairs(self) -> set[Pair]:
         return total_pairs({pair: entry[0] for pair, entry in self._entries.items()}, self.stations)
 
-    def finish(self, days: float = 1.0, *, repeats_are_usual: bool = False) -> None:
+    def finish(self, days: float, what: str, units: list[Unit], *, repeats_are_usual: bool) -> None:
+        """`what` was read, in these units, as the freight of so many days."""
         self.days, self.totals = days, self.total_pairs()
         self._note_totals()
         repeats = []
@@ -102,19 +96,16 @@ class PairValues:
             self.note(f"repeated pairs were summed: {some_of(repeats, 3)}")
         faults = [fault for pair, fault in self._faults if pair not in self.totals] + self._unknown_stations()
         self.faults += sorted(faults, key=lambda fault: int(fault.row or 0))[: MOST_FAULTS - 1]
+        self._describe(what, units)
 
-    def describe(self, what: str, units: list[Unit]) -> None:
-        """Keep what was read, and note what was done to its figures."""
-        wanted, names = (
-            self.quantity.unit,
-            " and ".join({unit.size: _USUAL_NAMES.get(unit.size, unit.name) for unit in units}.values()),
-        )
+    def _describe(self, what: str, units: list[Unit]) -> None:
+        wanted = self.quantity.unit
+        names = " and ".join({unit.size: _USUAL_NAMES.get(unit.size, unit.name) for unit in units}.values())
         span = "for one day" if self.days == 1 else f"as the mean of {self.days:,g} days"
         self.taken = f"{what}, in {names}, {span}"
         if wanted and any(unit.size != wanted.size for unit in units):
-            self.note(
-                f"its figures are in {names}, and were converted to {'tonnes' if wanted == TONNE else wanted.name}"
-            )
+            into = "tonnes" if wanted == TONNE else wanted.name
+            self.note(f"its figures are in {names}, and were converted to {into}")
         if self.days != 1 and self.reading.days is None:
             self.note(f"it covers {self.days:,g} days, and their mean was taken; --days gives another number")
 
@@ -148,12 +139,8 @@ class PairValues:
             weight = f"{tonnes(self.off_line)} of " if self.quantity.is_demand else ""
             self.note(f"set aside {weight}stations that are not on the line: {some_of(list(self._unknown), 10)}")
             return []
-        return [
-            self.sheet.fault(
-                f"{self.stations.unknown(name)} (--ignore-unknown sets other lines' stations aside)", *place
-            )
-            for name, place in list(self._unknown.items())[:MOST_FAULTS]
-        ]
+        advice, unknown = "--ignore-unknown sets other lines' stations aside", list(self._unknown.items())[:MOST_FAULTS]
+        return [self.sheet.fault(f"{self.stations.unknown(name)} ({advice})", *place) for name, place in unknown]
 
     def _note_totals(self) -> None:
         rest = {pair: entry[0] for pair, entry in self._entries.items() if pair not in self.totals}

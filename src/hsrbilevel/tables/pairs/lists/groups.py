@@ -7,7 +7,7 @@ from operator import itemgetter
 from hsrbilevel.tables.cells import Cell, cell_text
 from hsrbilevel.tables.headers import may_be_total
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
-from hsrbilevel.tables.pairs.lists.rows import Entries, Memo
+from hsrbilevel.tables.pairs.lists.rows import Entries, remembering
 from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.words.dates import day_label, span_named
 
@@ -20,9 +20,8 @@ class Groups:
 
     def __init__(self, layout: ListLayout) -> None:
         self._layout = layout
-        self._labels: Memo[Cell, str] = Memo(day_label)
-        self._is_a_day: Memo[str, bool] = Memo(lambda text: span_named(text) == "day")
-        self._may_be_total: Memo[Cell, bool] = Memo(lambda cell: cell in ("", "-") or may_be_total(cell))
+        self._label = remembering(day_label)
+        self._is_a_day = remembering(lambda text: span_named(text) == "day")
         self.last_rows: dict[Group, int] = {}
         self.loose: dict[tuple[Group, Pair], int] = {}
 
@@ -34,9 +33,9 @@ class Groups:
         layout = self._layout
         if layout.days is None and layout.scenario is None:
             return
-        if any(self._may_be_total[cell] for at in layout.ends for cell in set(entries.cells[at])):
+        if any(_is_loose(cell) for at in layout.ends for cell in set(entries.cells[at])):
             for group, row, pair in zip(self.of(entries), entries.numbers, entries.pairs, strict=True):
-                if any(isinstance(end, str) and self._may_be_total[end] for end in pair):
+                if any(isinstance(end, str) and _is_loose(end) for end in pair):
                     self.loose[group, pair] = row
                 else:
                     self.last_rows[group] = row
@@ -57,6 +56,11 @@ class Groups:
         # Time stamps are all different, and their first words are few.
         if self._layout.sheet.delimiter and (stamp := re.match(r"\S+?([ T])\d\d?:", cell_text(cells[0]))):
             starts = list(map(itemgetter(0), map(str.partition, cells, repeat(stamp[1]))))  # type: ignore[arg-type]
-            if all(map(self._is_a_day.__getitem__, set(starts))):
+            if all(map(self._is_a_day, set(starts))):
                 return starts
-        return list(map(self._labels.__getitem__, cells))
+        return list(map(self._label, cells))
+
+
+@remembering
+def _is_loose(end: Cell) -> bool:
+    return end in ("", "-") or may_be_total(end)

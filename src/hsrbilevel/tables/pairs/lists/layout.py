@@ -13,7 +13,7 @@ from hsrbilevel.tables.pairs.figures import is_figure, unit_in
 from hsrbilevel.tables.pairs.freight_column import Samples, freight_column
 from hsrbilevel.tables.pairs.lists.day_columns import DayColumns, days_across, days_down
 from hsrbilevel.tables.pairs.lists.ends import ListEnds
-from hsrbilevel.tables.pairs.measure import Measure, Quantity, find_measure, is_something_else
+from hsrbilevel.tables.pairs.measure import Measure, Request, find_measure, is_something_else
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import stated_span
 
@@ -29,6 +29,7 @@ class ListLayout:
     columns that divide its groups.
     """
 
+    request: Request
     sheet: Sheet
     header: Row
     titles: list[str]
@@ -44,21 +45,15 @@ class ListLayout:
     def label(self, column: int) -> str:
         return cell_text(self.header.cell(column)) or column_letters(column)
 
-    def measure(self, remarks: list[str], quantity: Quantity, reading: Reading) -> Measure:
+    def measure(self, remarks: list[Row]) -> Measure:
         caption = cell_text(self.header.cell(self.values[0])) if len(self.values) == 1 else ""
-        return find_measure(self.sheet, caption, self.titles, remarks, quantity, reading)
+        return find_measure(self.sheet, caption, self.titles, [row.text() for row in remarks], self.request)
 
     @property
     def columns_read(self) -> set[int]:
-        optional = (at for at in (self.unit, self.scenario) if at is not None)
-        return {
-            *self.ends,
-            *self.values,
-            *self.kinds,
-            *optional,
-            *chain(*self.carried.values()),
-            *(self.days.columns if self.days else ()),
-        }
+        optional = [at for at in (self.unit, self.scenario) if at is not None]
+        days = self.days.columns if self.days else []
+        return {*self.ends, *self.values, *self.kinds, *optional, *days, *chain(*self.carried.values())}
 
     @property
     def taken(self) -> str:
@@ -66,7 +61,8 @@ class ListLayout:
         return f"column {first}" if len(self.values) == 1 else f"the columns {first} to {last}"
 
 
-def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, reading: Reading) -> ListLayout:
+def list_layout(found: ListEnds, request: Request) -> ListLayout:
+    stations, quantity, reading = request
     sheet, ends = found.sheet, (found.origin, found.destination)
     header = _whole_header(found, stations)
     below = [row for row in found.top if row.number > header.number]
@@ -78,21 +74,21 @@ def list_layout(found: ListEnds, stations: KnownNames, quantity: Quantity, readi
     days = days_down(header, samples) if quantity.is_demand else None
     figures = {at: cells for at, cells in samples.items() if not days or at not in days.dated}
     across = days_across(header, figures) if quantity.is_demand and not days and reading.column is None else None
-    values = across.dated if across else [freight_column(sheet, header, figures, quantity, reading)]
+    values = across.dated if across else [freight_column(sheet, header, figures, request)]
     unit = _unit_column(header, figures, values[0], reading) if quantity.unit else None
     if unit is not None:
         titles += [text for text in {*map(cell_text, samples[unit])} if stated_span(text)][:1]
-    titles += _days_counted(header, samples)
+    titles += _days_counted(header, samples) + ([days.interval] if days and days.interval else [])
     labels = [at for at in samples if at != unit and at not in values]
-    kinds = [at for at in labels if len(body) < _LONG_SAMPLE or _repeats_words(samples[at])]
+    kinds = [at for at in labels if quantity.is_demand and (len(body) < _LONG_SAMPLE or _repeats_words(samples[at]))]
     levels = sorted({*ends, *(at for at in labels if at < values[0])})
     carried = _carried([*(days.columns if days else ()), *ends], levels, below)
     width = max([*header.filled(), *ends, *samples]) + 1
     layout = ListLayout(
-        sheet, header, titles, ends, values, unit, scenario, days or across, kinds * quantity.is_demand, carried, width
+        request, sheet, header, titles, ends, values, unit, scenario, days or across, kinds, carried, width
     )
     # A sheet of distances is refused here, so that it is no rival to the sheet of freight beside it.
-    layout.measure([], quantity, reading)
+    layout.measure([])
     if reading.transpose:
         sheet.note("--transpose was not applied, because this is a list of pairs and not a matrix")
     return layout
@@ -113,11 +109,9 @@ def _whole_header(found: ListEnds, stations: KnownNames) -> Row:
     if under and is_second and not any(is_number(cell) and not phrase(cell).has("multiple") for cell in under.cells):
         cells += [""] * (len(under.cells) - len(cells))
         for at, cell in enumerate(under.cells):
-            over = next((header.cells[left] for left in header.filled()[::-1] if left <= at), "")
             if at not in ends and not is_blank(cell):
-                cells[at] = (
-                    f"{'' if end_named(over) and cells[at] == '' else cell_text(over)} {cell_text(cell)}".strip()
-                )
+                over = "" if end_named(header.over(at)) and cells[at] == "" else cell_text(header.over(at))
+                cells[at] = f"{over} {cell_text(cell)}".strip()
         return Row(under.number, cells)
     above = [row for row in found.top if row.number < header.number and all(row.cell(end) == "" for end in ends)]
     if above and len(header.filled()) == 2:
@@ -129,10 +123,8 @@ def _whole_header(found: ListEnds, stations: KnownNames) -> Row:
 def _other_columns(header: Row, body: list[Row], ends: tuple[int, int]) -> list[int]:
     """Those with a header. Failing any, those that most rows reach, without serial numbers in front."""
     if headed := [at for at in header.filled() if at not in ends]:
-        in_front = [
-            at for at in range(min(ends)) if at not in headed and not all(is_number(row.cell(at)) for row in body)
-        ]
-        return [*in_front, *headed]
+        in_front = [at for at in range(min(ends)) if at not in headed]
+        return [at for at in in_front if not all(is_number(row.cell(at)) for row in body)] + headed
     width = max(Counter(row.filled()[-1] + 1 for row in body).most_common(1) or [(0, 0)])[0]
     after = list(range(max(ends) + 1, max(width, max(ends) + 2)))
     is_last = not any(row.cell(at) != "" for row in body for at in after)
@@ -159,9 +151,9 @@ def _unit_column(header: Row, samples: Samples, values: int, reading: Reading) -
         if phrase(header.cell(at)).has("unit"):
             has_others = any(phrase(word).is_known and is_something_else(word) for word in words)
             # A unit that nobody knows is no more a tonne than a pallet is.
-            is_unstated = reading.unit is None and not said.has("grams") and phrase(header.cell(at)).is_known
+            is_unstated = not said.has("grams") and phrase(header.cell(at)).is_known
             has_others |= is_unstated and any(word.isalpha() for word in words)
-            if weights or (has_others and not (has_rivals and said.has("weight", "freight"))):
+            if weights or (has_others and reading.unit is None and not (has_rivals and said.has("weight", "freight"))):
                 return at
         elif any(len(word) > 1 for word in weights) and 2 * len({*known, *filter(str.isalpha, weights)}) > len(words):
             return at

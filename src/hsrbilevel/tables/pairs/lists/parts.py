@@ -6,22 +6,19 @@ from functools import partial
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.tables.cells import Reading, cell_text
-from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.cells import cell_text
 from hsrbilevel.tables.pairs.lists.groups import Group
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
 from hsrbilevel.tables.pairs.lists.reader import ListValues, PairList
 from hsrbilevel.tables.pairs.lists.rows import Entries
-from hsrbilevel.tables.pairs.measure import DEMAND
-from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import PairValues
 
 
 class ListParts:
     """A first pass finds the `names`, and where each part ends."""
 
-    def __init__(self, layout: ListLayout, stations: KnownNames, reading: Reading) -> None:
-        self._list = listed = PairList(layout, stations, DEMAND, reading)
+    def __init__(self, layout: ListLayout) -> None:
+        self._list = listed = PairList(layout)
         self._totals = listed.whole.total_pairs()
         self._part_of: dict[Group, str] = {}
         self._last_rows: dict[str, int] = {}
@@ -33,10 +30,10 @@ class ListParts:
             text = dates.get(group[1], "") if layout.scenario is None else cell_text(group[0])
             if not text:
                 at = layout.scenario if layout.scenario is not None else layout.days and layout.days.columns[-1]
-                message = (
-                    f"must not be empty; {'name the scenario' if at == layout.scenario else 'give a date'} in every row"
+                advice = "name the scenario" if at == layout.scenario else "give a date"
+                raise InputError(
+                    layout.sheet.fault(f"must not be empty; {advice} in every row", row, layout.label(at or 0))
                 )
-                raise InputError(layout.sheet.fault(message, row, layout.label(at or 0)))
             self._part_of[group] = name = spellings.setdefault(name_key(text), text)
             self._last_rows[name] = max(row, self._last_rows.get(name, 0))
             self._days[name].append(group[1])
@@ -47,7 +44,7 @@ class ListParts:
     def readers(self) -> Iterator[Callable[[], PairValues]]:
         """One for each name. Each reads only as far as its last row, so that rows in order need no memory."""
         blocks, reached = self._list.entries(), 0
-        begun: defaultdict[str, ListValues] = defaultdict(self._list.new_values)
+        begun: defaultdict[str, ListValues] = defaultdict(partial(ListValues, self._list.layout))
 
         def read(name: str) -> PairValues:
             nonlocal reached
@@ -62,15 +59,8 @@ class ListParts:
         return (partial(read, name) for name in self.names)
 
     def _share_out(self, entries: Entries, begun: defaultdict[str, ListValues]) -> None:
-        names = list(map(self._part_of.get, self._list.groups.of(entries)))
-        label = self._list.layout.label(entries.column)
-        shares: defaultdict[str, list[tuple[Pair, float, int, str]]] = defaultdict(list)
-        for name, pair, value, row in zip(names, entries.pairs, entries.values, entries.numbers, strict=True):
-            if name is not None and pair not in self._totals:
-                shares[name].append((pair, value, row, label))
-        for name, figures in shares.items():
-            begun[name].add(figures)
-        owners = dict(zip(entries.numbers, names, strict=True)) if entries.problems else {}
-        for row, problem in entries.problems.items():
-            if (owner := owners[row]) is not None and problem[0] not in self._totals:
-                begun[owner].add_problem(row, *problem)
+        positions = defaultdict[str | None, list[int]](list)
+        for at, (group, pair) in enumerate(zip(self._list.groups.of(entries), entries.pairs, strict=True)):
+            positions[None if pair in self._totals else self._part_of.get(group)].append(at)
+        for name in filter(None, positions):
+            begun[name].add_entries(entries._replace(cells={}).only(positions[name]))

@@ -1,39 +1,25 @@
 """One pass through a list of pairs. It may be millions of waybills, so rows are taken a block at a time."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import compress, count, repeat
 from operator import eq
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from hsrbilevel.tables.cells import Block, Cell, Merged, Row, cell_text, column_letters
+from hsrbilevel.tables.cells import Block, Cell, Merged, Row, cell_text, column_letters, is_rule
 from hsrbilevel.tables.headers import may_be_total, starts_remark
-from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import MOST_TITLE_ROWS, slipped
 from hsrbilevel.tables.numerals import NotANumberError, is_number
 from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures, is_figure
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
-from hsrbilevel.tables.pairs.totals import End, Pair
+from hsrbilevel.tables.pairs.totals import Pair
 from hsrbilevel.tables.pairs.values import end_of
 from hsrbilevel.tables.words.phrases import phrase
 
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
+# A long list repeats the same few cells, and looking one up runs no Python code.
+remembering = lru_cache(maxsize=10_000)
 
-_MOST_REMEMBERED = 10_000
 _NO_DATA: Pair = (-1, -1)
-
-
-class Memo(dict[Key, Value]):
-    """A function's results. A long list repeats the same few cells, and looking one up runs no Python code."""
-
-    def __init__(self, function: Callable[[Key], Value]) -> None:
-        self._function = function
-
-    def __missing__(self, key: Key) -> Value:
-        if len(self) >= _MOST_REMEMBERED:
-            self.clear()
-        self[key] = value = self._function(key)
-        return value
 
 
 class Entries(NamedTuple):
@@ -46,19 +32,21 @@ class Entries(NamedTuple):
     values: list[float]
     problems: dict[int, tuple[Pair, str, str]]
 
-    def only(self, kept: list[bool]) -> "Entries":
-        numbers, pairs = list(compress(self.numbers, kept)), list(compress(self.pairs, kept))
-        cells = {at: list(compress(column, kept)) for at, column in self.cells.items()}
+    def only(self, positions: list[int]) -> "Entries":
+        numbers, pairs = [self.numbers[at] for at in positions], [self.pairs[at] for at in positions]
+        cells = {column: [cells[at] for at in positions] for column, cells in self.cells.items()}
         problems = {row: self.problems[row] for row in numbers if row in self.problems}
-        return Entries(self.column, numbers, cells, pairs, list(compress(self.values, kept)), problems)
+        return Entries(
+            self.column, numbers, cells, pairs, self.values and [self.values[at] for at in positions], problems
+        )
 
 
 class ListRows:
     """The rows of data. Going through them fills `remarks`, and `strays` with the rows of words among them."""
 
-    def __init__(self, layout: ListLayout, stations: KnownNames, figures: Figures) -> None:
+    def __init__(self, layout: ListLayout, figures: Figures) -> None:
         self._layout, self._figures = layout, figures
-        self._ends: Memo[Cell, End] = Memo(lambda cell: end_of(cell, stations))
+        self._end_of = remembering(partial(end_of, stations=layout.request.stations))
         self._carried: dict[int, Cell] = dict.fromkeys(layout.carried, "")
         self._words: list[Row] = []
         self.remarks: list[Row] = []
@@ -68,8 +56,7 @@ class ListRows:
         layout, last_row = self._layout, 0
         for block in layout.sheet.blocks():
             if block.numbers[0] <= layout.header.number:
-                rows = [row for row in map(block.row, range(len(block.numbers))) if row.number > layout.header.number]
-                block = Block([row.number for row in rows], [row.cells for row in rows])
+                block = Block.of([row for row in block if row.number > layout.header.number])
             for entries in self._entries(block):
                 if entries.pairs:
                     last_row = entries.numbers[-1]
@@ -82,7 +69,7 @@ class ListRows:
         layout = self._layout
         cells = {at: block.column(at) for at in layout.columns_read}
         self._carry_down(cells)
-        origins, destinations = (map(self._ends.__getitem__, cells[at]) for at in layout.ends)
+        origins, destinations = (map(self._end_of, cells[at]) for at in layout.ends)
         rows = Entries(0, block.numbers, cells, list(zip(origins, destinations, strict=True)), [], {})
         plain = self._plain(rows)
         # Rows with both ends and plain figures are data. Only the others need a closer look.
@@ -93,7 +80,7 @@ class ListRows:
                 rows.pairs[at] = self._as_data(block.row(at), rows.pairs[at]) or _NO_DATA
         slips = self._slips(block, rows.pairs)
         if doubtful and _NO_DATA in rows.pairs:
-            rows = rows.only([pair is not _NO_DATA for pair in rows.pairs])
+            rows = rows.only([at for at, pair in enumerate(rows.pairs) if pair is not _NO_DATA])
             plain = self._plain(rows)
         for column, values in zip(layout.values, plain, strict=True):
             entries = rows._replace(column=column, values=values or [], problems=dict(slips))
@@ -123,9 +110,8 @@ class ListRows:
             return None
         cells = [cell for cell in row.cells[: layout.width] if cell != ""]
         total = next(filter(may_be_total, cells), "")
-        is_rule = all(isinstance(cell, str) and not cell.strip("-=_:") for cell in cells)
         is_mean = any(phrase(cell).is_known and phrase(cell).has("mean") for cell in cells[:1])
-        if is_rule or is_mean or starts_remark(cells[0]) or (total and not has_figure):
+        if all(map(is_rule, cells)) or is_mean or starts_remark(cells[0]) or (total and not has_figure):
             self.remarks += [row] * (len(self.remarks) < MOST_TITLE_ROWS)
         elif has_figure:
             # A total's name may stand in any column.

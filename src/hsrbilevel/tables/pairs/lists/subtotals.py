@@ -7,7 +7,7 @@ from hsrbilevel.common.errors import InputError
 from hsrbilevel.tables.cells import Cell, cell_text, shown
 from hsrbilevel.tables.headers import is_total, may_be_total
 from hsrbilevel.tables.pairs.lists.layout import ListLayout
-from hsrbilevel.tables.pairs.lists.rows import Entries, Memo
+from hsrbilevel.tables.pairs.lists.rows import Entries, remembering
 from hsrbilevel.tables.pairs.totals import Pair, parts_under
 from hsrbilevel.tables.words.dates import day_label, span_named
 from hsrbilevel.tables.words.phrases import phrase
@@ -25,7 +25,7 @@ class Subtotals:
 
     def __init__(self, layout: ListLayout, column: int) -> None:
         self._layout, self._column = layout, column
-        self._labels: Memo[Cell, str] = Memo(self._label)
+        self._labels = remembering(self._label)
         self._seen: set[str] = set()
         self._called: dict[str, str] = {}
         self._is_watched = True
@@ -35,7 +35,7 @@ class Subtotals:
         self.notes: list[str] = []
 
     def add(self, entries: Entries) -> None:
-        if len(self._labels) > _MOST_CELLS or sum(map(len, self._sums.values())) > _MOST_SUMS:
+        if self._labels.cache_info().currsize > _MOST_CELLS or sum(map(len, self._sums.values())) > _MOST_SUMS:
             self._is_watched = False
             self._sums.clear()
         elif self._is_watched and not self._totals:
@@ -46,9 +46,8 @@ class Subtotals:
     def kept(self, entries: Entries) -> Entries:
         if not self._totals:
             return entries
-        return entries.only(
-            [key not in self._totals for key in zip(entries.pairs, self._labels_of(entries), strict=True)]
-        )
+        keys = zip(entries.pairs, self._labels_of(entries), strict=True)
+        return entries.only([at for at, key in enumerate(keys) if key not in self._totals])
 
     def settle(self) -> bool:
         """Whether totals have been found that the last pass counted."""
@@ -91,13 +90,12 @@ class Subtotals:
         # Pairs that are split in the same proportions are one coincidence, and not several.
         if label == "" or len({round(max(each) / sum(each), 2) for each in parts}) > 1:
             return True
-        self.notes.append(
-            f"{self._rows(label)} were counted, though they equal the others; delete them if they are totals"
-        )
+        doubt = "though they equal the others; delete them if they are totals"
+        self.notes.append(f"{self._rows(label)} were counted, {doubt}")
         return False
 
     def _labels_of(self, entries: Entries) -> Iterator[str]:
-        return map(self._labels.__getitem__, entries.cells[self._column])
+        return map(self._labels, entries.cells[self._column])
 
     def _label(self, cell: Cell) -> str:
         text = cell_text(cell)

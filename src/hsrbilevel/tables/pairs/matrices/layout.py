@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from hsrbilevel.common.errors import InputError
 from hsrbilevel.common.names import name_key
-from hsrbilevel.tables.cells import Cell, Reading, Row, Sheet, cell_text, column_letters, is_blank, some_of
+from hsrbilevel.tables.cells import Cell, Row, Sheet, cell_text, column_letters, is_blank, some_of
 from hsrbilevel.tables.headers import may_be_total, starts_remark
 from hsrbilevel.tables.known_names import KnownNames
 from hsrbilevel.tables.layout import MOST_TITLE_ROWS, note_left_out
 from hsrbilevel.tables.numerals import is_number
 from hsrbilevel.tables.pairs.figures import is_figure
 from hsrbilevel.tables.pairs.matrices.edges import MatrixEdges, check_alignment
-from hsrbilevel.tables.pairs.measure import NEVER_WEIGHTS, Measure, Quantity, find_measure, is_something_else
+from hsrbilevel.tables.pairs.measure import NEVER_WEIGHTS, Measure, Request, find_measure, is_something_else
 from hsrbilevel.tables.words.phrases import phrase
 from hsrbilevel.tables.words.units import FREIGHT_ROLES, is_year
 
@@ -29,14 +29,11 @@ class MatrixLayout(NamedTuple):
     columns: dict[int, Cell]
     caption: str
     measure: Measure
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.edges.sheet
+    request: Request
 
 
-def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, reading: Reading) -> MatrixLayout:
-    sheet, header, side, start = edges
+def matrix_layout(edges: MatrixEdges, request: Request) -> MatrixLayout:
+    (sheet, header, side, start), stations = edges, request.stations
     above = [row for row in islice(sheet.rows(), MOST_TITLE_ROWS) if row.number < header.number]
     across = [at for at in header.filled() if at >= start and header.cells[at] in stations]
     below = [row for row in sheet.rows() if row.number > header.number and not _repeats(row, header, across, stations)]
@@ -46,7 +43,7 @@ def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, 
     body, remarks = _sort_rows(edges, below, across, stations)
     check_alignment(edges, stations, body)
     columns, beside = _sort_columns(edges, under, body, stations)
-    columns, captions = _one_column_each(edges, columns, above[-1:], under, body, stations, quantity, reading)
+    columns, captions = _one_column_each(sheet, columns, above[-1:], under, body, request)
 
     titles = [row.text() for row in above if not captions or under.cells or row is not above[-1]]
     notes = [row.text() for row in remarks] + [cell_text(under.cell(side))]
@@ -58,14 +55,14 @@ def matrix_layout(edges: MatrixEdges, stations: KnownNames, quantity: Quantity, 
         text for text in [cell_text(header.cell(side))] if phrase(text).has(*FREIGHT_ROLES) or not _heads_side(text)
     ]
     caption = " ".join(filter(None, captions or corner))
-    measure = find_measure(sheet, caption, titles + corner * bool(captions), notes, quantity, reading)
+    measure = find_measure(sheet, caption, titles + corner * bool(captions), notes, request)
 
     note_left_out(sheet, remarks, [])
     if figures := [column_letters(at) for at in beside if any(is_figure(row.cell(at)) for row in body)]:
         sheet.note(f"left out as no part of the matrix: column {some_of(figures)}")
-    if reading.column is not None and not captions:
+    if request.reading.column is not None and not captions:
         sheet.note("--column was not applied, because this matrix has one column for each station")
-    return MatrixLayout(edges, above, under, body, columns, " ".join(captions), measure)
+    return MatrixLayout(edges, above, under, body, columns, " ".join(captions), measure, request)
 
 
 def _repeats(row: Row, header: Row, across: list[int], stations: KnownNames) -> bool:
@@ -128,8 +125,10 @@ def _sort_columns(
         cells = [] if label in stations else [row.cell(at) for row in body if not is_blank(row.cell(at))]
         if label == "" and under.cell(at) != "" and at - 1 in columns:
             label = columns[at - 1]
-        if at == edges.side or label in stations:
-            columns |= {at: label} if at != edges.side else {}
+        if at == edges.side:
+            continue
+        if label in stations:
+            columns[at] = label
         elif not any(map(is_figure, cells)) and (cells or not stations.resembles(label)):
             beside.append(at)
             are_explained |= bool(cells)
@@ -151,20 +150,14 @@ def _is_no_station(label: Cell, is_apart: bool, other_labels: list[Cell], statio
 
 
 def _one_column_each(
-    edges: MatrixEdges,
-    columns: dict[int, Cell],
-    above: list[Row],
-    under: Row,
-    body: list[Row],
-    stations: KnownNames,
-    quantity: Quantity,
-    reading: Reading,
+    sheet: Sheet, columns: dict[int, Cell], above: list[Row], under: Row, body: list[Row], request: Request
 ) -> tuple[dict[int, Cell], list[str]]:
     """Where stations have several columns, such as pieces and tonnes, those of the freight; and what heads them."""
+    stations = request.stations
     named = [at for at, label in columns.items() if label in stations]
     is_single = len({stations.find(columns[at]) for at in named}) == len(named)
     row = under if any(under.cell(at) != "" for at in named) else Row(0, []) if is_single or not above else above[0]
-    captions = {at: next((row.cells[left] for left in row.filled()[::-1] if left <= at), "") for at in columns}
+    captions = {at: row.over(at) for at in columns}
     first = {name_key(cell_text(captions[at])): at for at in named[::-1]}
     if is_single or len(first) == 1:
         return columns, list(dict.fromkeys(cell_text(captions[at]) for at in named if row.cell(at) != ""))
@@ -174,15 +167,10 @@ def _one_column_each(
         at: [other for other in columns if name_key(cell_text(captions[other])) == key] for key, at in first.items()
     }
     samples = {at: [each.cell(other) for each in body for other in alike[at] if other in named] for at in sorted(alike)}
+    header = Row(row.number, [captions.get(at, "") for at in range(max(columns) + 1)])
     try:
-        chosen = freight_column(
-            edges.sheet,
-            Row(row.number, [captions.get(at, "") for at in range(max(columns) + 1)]),
-            samples,
-            quantity,
-            reading,
-        )
+        chosen = freight_column(sheet, header, samples, request)
     except InputError as error:
         message = f"each station has two columns or more, and {error.faults[0].message}"
-        raise InputError(edges.sheet.fault(message, row.number)) from None
+        raise InputError(sheet.fault(message, row.number)) from None
     return {at: columns[at] for at in alike[chosen]}, [cell_text(captions[chosen])]

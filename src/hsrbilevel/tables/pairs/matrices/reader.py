@@ -1,24 +1,22 @@
 """Pair tables as a matrix: a row for each origin and a column for each destination, in any order."""
 
 from hsrbilevel.common.errors import InputError
-from hsrbilevel.tables.cells import Cell, Reading, cell_text, column_letters, is_blank, shown, some_of
-from hsrbilevel.tables.known_names import KnownNames
+from hsrbilevel.tables.cells import Cell, cell_text, column_letters, is_blank, shown, some_of
 from hsrbilevel.tables.layout import slipped
 from hsrbilevel.tables.numerals import NotANumberError, Numerals
-from hsrbilevel.tables.pairs.days import undated_days
 from hsrbilevel.tables.pairs.figures import CROSSED_OUT, Figures
 from hsrbilevel.tables.pairs.matrices.layout import MatrixLayout
 from hsrbilevel.tables.pairs.matrices.orientation import has_destinations_down
-from hsrbilevel.tables.pairs.measure import Quantity
+from hsrbilevel.tables.pairs.measure import undated_days
 from hsrbilevel.tables.pairs.totals import End, Pair
 from hsrbilevel.tables.pairs.values import PairValues, Place, end_of
 
 
-def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, reading: Reading) -> PairValues:
+def read_matrix(layout: MatrixLayout) -> PairValues:
+    stations, quantity, reading = layout.request
     (sheet, header, side, _), body, columns = layout.edges, layout.body, layout.columns
-    down, across = (
-        [end_of(label, stations) for label in labels] for labels in ([r.cell(side) for r in body], columns.values())
-    )
+    down = [end_of(row.cell(side), stations) for row in body]
+    across = [end_of(label, stations) for label in columns.values()]
     _refuse_repeats(layout, down, across)
     names = {at: cell_text(label) or column_letters(at) for at, label in columns.items()}
     letters = {name: column_letters(at) for at, name in names.items()}
@@ -27,7 +25,7 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
     def locate(end: int, place: Place) -> Place:
         return (place[0], column_letters(side)) if end == is_turned else (header.number, letters[place[1]])
 
-    values = PairValues(sheet, stations, quantity, reading, locate)
+    values = PairValues(sheet, layout.request, locate)
     grid = [row.cell(at) for row in body for at in columns]
     figures = Figures(Numerals(sheet, reading, grid), quantity, layout.measure.unit)
 
@@ -48,13 +46,9 @@ def read_matrix(layout: MatrixLayout, stations: KnownNames, quantity: Quantity, 
             if pair[not is_turned] == "" and not is_blank(cell):
                 values.fault(pair, slipped(cell), row, label)
     values.add(entries)
-    titles = [row.text() for row in layout.above]
-    values.finish(
-        undated_days(sheet, layout.measure, titles, reading) if quantity.is_demand else 1.0, repeats_are_usual=True
-    )
     taken = f"the columns {shown(layout.caption)}" if layout.caption else "a matrix"
-    units = list(figures.units_used or filter(None, [layout.measure.unit]))
-    values.describe(f"{taken} with {'destinations' if is_turned else 'origins'} as rows", units)
+    taken += f" with {'destinations' if is_turned else 'origins'} as rows"
+    values.finish(undated_days(sheet, layout.measure, reading), taken, figures.units, repeats_are_usual=True)
     if quantity.is_demand:
         _note_absent(values, down, across)
     return values
@@ -71,7 +65,8 @@ def _refuse_repeats(layout: MatrixLayout, down: list[End], across: list[End]) ->
         if isinstance(ends[at], int) and ends[at] in ends[:at]
     ]
     if len(faults) > 1:
-        raise InputError([sheet.fault("holds more than one matrix; give each a sheet or a file of its own"), faults[0]])
+        message = "holds more than one matrix, or several rows for a station; sum them, or give each its own sheet"
+        raise InputError([sheet.fault(message), faults[0]])
     if faults:
         raise InputError(faults)
 
