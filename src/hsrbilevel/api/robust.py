@@ -87,8 +87,8 @@ def _demands(case: Case, scenarios: ScenarioSource, reading: dict[str, Any]) -> 
             faults += [Fault(str(fault), f"scenario {name}") for fault in scenario.faults]
             continue
         demands[name] = scenario.demand
-        # A file's first note says what was taken from it. One such line stands for all.
-        found = list(scenario.notes[bool(noted) :])
+        # A file's first note only says what was read. It is kept once, where reading had more to say.
+        found = list(scenario.notes[1 if noted or len(scenario.notes) == 1 else 0 :])
         if (tonnes := scenario.demand_set_aside.sum()) and not scenario.notes:
             found.append(f"{tonnes:g} t do not run in this direction, and are set aside.")
         for note in found:

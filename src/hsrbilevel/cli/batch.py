@@ -105,15 +105,15 @@ class _Watcher:
 
     def __init__(self, update: Callable[[float, str], None], folder: Path, quiet: bool) -> None:
         self._update, self._folder, self._quiet = update, folder, quiet
-        self._noted, self._has_echoed = 0, False
+        self._noted, self._skips_echo = 0, quiet
 
     def __call__(self, count: Count, record: Record | None) -> None:
         if record is None and not self._quiet:
             reused = f"; {self._folder} has the others already" if count.reused else ""
             terminal.note(f"Solving {count.total - count.reused:,} of {counted(count.total, 'scenario')}{reused}.")
         # The first note says what was taken. One such line stands for all, since summary.csv has the tonnes.
-        if record is not None and len(record.notes) > self._has_echoed:
-            self._has_echoed = True
+        if record is not None and len(record.notes) > self._skips_echo:
+            self._skips_echo = True
             self._note(record)
         # Time left goes by this run's pace, so the share leaves out what was reused.
         share = count.solved / (count.total - count.reused) if count.total > count.reused else 1.0

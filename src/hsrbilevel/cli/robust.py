@@ -3,9 +3,11 @@
 import argparse
 
 from hsrbilevel.api.robust import solve_robust
+from hsrbilevel.cli import terminal
 from hsrbilevel.cli.case_options import add_case_arguments, case_from, reading_options
 from hsrbilevel.cli.delivery import add_result_options, check_out, deliver, watched
 from hsrbilevel.cli.solve_options import add_solve_options, solve_options
+from hsrbilevel.formats.scenario_files import read_scenarios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     case = case_from(args)
-    options = solve_options(args, case) | reading_options(args)
+    options = solve_options(args, case)
     check_out(args)
-    return deliver(args, watched(args, lambda show: solve_robust(case, args.scenarios, callback=show, **options)))
+    scenarios = read_scenarios(case, args.scenarios, **reading_options(args))
+    # Where reading has more to say than what it took, all of it is among the result's warnings.
+    if not args.quiet and len((first := next(iter(scenarios))).notes) == 1:
+        terminal.note(f"Scenario {first.name}: {first.notes[0]}")
+    return deliver(args, watched(args, lambda show: solve_robust(case, scenarios, callback=show, **options)))

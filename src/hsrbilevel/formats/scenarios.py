@@ -16,7 +16,7 @@ from hsrbilevel.data.demand import read_demand
 from hsrbilevel.formats.scenario_files import Scenario, Scenarios, read_scenarios
 from hsrbilevel.tables.cells import Reading
 
-ScenarioSource = str | os.PathLike[str] | Mapping[Any, Any]
+ScenarioSource = str | os.PathLike[str] | Mapping[Any, Any] | Scenarios
 
 DEFAULT_SPREAD = 0.1
 MOST_MADE = 1_000_000
@@ -62,6 +62,8 @@ def batch_scenarios(
 
 
 def given_scenarios(case: Case, scenarios: ScenarioSource, **reading: Any) -> Scenarios:
+    if isinstance(scenarios, Scenarios):
+        return scenarios
     if isinstance(scenarios, str | os.PathLike):
         return read_scenarios(case, scenarios, **reading)
     if not isinstance(scenarios, Mapping):
