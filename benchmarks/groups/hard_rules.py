@@ -44,7 +44,7 @@ def measure(quick: bool) -> Iterator[Table]:
 def _crowded(quick: bool) -> Table:
     columns = ["case", "trains", "`hb.evaluate`", "sweeps", "relative gap", "against PIQP"]
     table = Table("Nearly full holds on a long line", CROWDED_NOTE, columns)
-    load = crowded_workload(30 if quick else 60)
+    load = crowded_workload(40 if quick else 60)
     timing = interleaved({"ours": partial(hb.evaluate, load.case, load.trains)}, 0 if quick else 1)["ours"]
     equilibrium = timing.answer.equilibrium
     checks = Agreement(equilibrium.relative_gap, 1e-10), Agreement(tuned(piqp_call, load, True).error, ACCURACY)

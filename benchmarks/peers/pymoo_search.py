@@ -13,6 +13,7 @@ from pymoo.operators.mutation.pm import PM
 import hsrbilevel as hb
 from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.workers import Workers
+from hsrbilevel.data.constraints import breaches
 from hsrbilevel.models.untimed.genetic.operators import random_plans
 from hsrbilevel.models.untimed.genetic.repair import Repair
 from hsrbilevel.models.untimed.problem import Problem
@@ -50,7 +51,7 @@ class _Planning(PymooProblem):
         plans = genes.astype(np.int64).reshape(-1, *case.shape)
         stops = case.patterns.stops.astype(np.float64)
         offered = np.tensordot(plans.sum(axis=1) * case.hold_t, stops[:, :, None] * stops[:, None, :], 1)
-        feasible = problem.keeps_limits(plans) & (offered >= problem.needed).all(axis=(1, 2))
+        feasible = breaches(problem.case, plans).none & (offered >= problem.needed).all(axis=(1, 2))
         profits = np.full(len(plans), -np.inf)
         profits[feasible] = hb.profits(case, plans[feasible], threads=self._threads)
         if profits.max() > (self.records[-1][1] if self.records else -np.inf):

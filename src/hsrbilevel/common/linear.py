@@ -140,7 +140,9 @@ class LinearModel:
     @contextmanager
     def _loaded(self, workers: Workers, options: dict[str, Any]) -> Iterator[Any]:
         highs = import_module("highspy").Highs()
-        for name, value in (OPTIONS | {"time_limit": workers.seconds_left} | options).items():
+        # A small linear programme is solved sooner than it is presolved.
+        presolve = "off" if self.is_small() and not self.integer.any() else "choose"
+        for name, value in (OPTIONS | {"time_limit": workers.seconds_left, "presolve": presolve} | options).items():
             highs.setOptionValue(name, value)
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         order = np.argsort(columns, kind="stable")

@@ -59,6 +59,8 @@ class Workers:
 
     def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Every answer, in order. Ctrl-C stops the run, so that the tasks hand in what they have."""
+        if self.threads == 1:
+            return self.run(lambda: [task(item) for item in items])
         futures = [self._pool.submit(task, item) for item in items]
         self._wait(futures)
         return [future.result() for future in futures]

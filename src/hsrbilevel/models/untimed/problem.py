@@ -82,7 +82,7 @@ class Problem:
         alone = np.where(counts_trains.any(axis=1), np.arange(len(case.periods)), -1)
         first = first_alike([*tables, case.max_trains == 0, alone])
         by_pay = np.lexsort((-case.tariff.mean(axis=1), case.period_limit == 0))
-        return [by_pay[first[by_pay] == group] for group in np.unique(first)]
+        return [by_pay[first[by_pay] == group] for group in np.flatnonzero(first == np.arange(len(first)))]
 
     def listing_patterns_of(self, plan: Plan) -> "Problem":
         return Problem(listing_patterns_of(self.case, plan), self.capacity, self.demands)

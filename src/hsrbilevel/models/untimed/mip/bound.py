@@ -61,12 +61,12 @@ def tiered_relaxation(problem: Problem, least_cost: float, effort: float) -> Tie
     if not problem.shares_holds:
         share, alike = np.unique(share, axis=0, return_inverse=True)
         tonne_km = np.bincount(alike.ravel(), tonne_km).astype(np.float64)
-    tariffs = np.unique(case.tariff[problem.most_trains > 0])
+    tariffs = np.array(sorted(set(case.tariff[problem.most_trains > 0].tolist())))  # np.unique would import numpy.ma
     entries = max(int(np.count_nonzero(share)), 1)
     count = min(len(tariffs), MOST_TIERS, 1 + int(MOST_ENTRIES * effort**0.5) // entries)
     if count < 2:
         return None
-    tiers = np.unique(tariffs[len(tariffs) - 1 - np.arange(count) * len(tariffs) // count])
+    tiers = tariffs[len(tariffs) - 1 - np.arange(count)[::-1] * len(tariffs) // count]
     tier_of = np.searchsorted(tiers, case.tariff).clip(max=len(tiers) - 1)
     mip = PlanMip(problem, [tier_of])
     programme = mip.programme

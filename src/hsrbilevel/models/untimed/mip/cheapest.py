@@ -87,7 +87,8 @@ def nearest_plan(problem: Problem, plan: Plan, feasible: Plan, workers: Workers)
 def fewest_trains(mip: PlanMip, workers: Workers) -> int:
     """A proven least number of trains, from the linear relaxation."""
     programme = mip.programme.relaxed()
-    programme.cost = np.isin(np.arange(len(programme.cost)), mip.trains).astype(np.float64)
+    programme.cost = np.zeros_like(programme.cost)
+    programme.cost[mip.trains] = 1
     least = programme.solve(workers).bound
     return int(np.ceil(least - 1e-6)) if np.isfinite(least) else 0
 
