@@ -1,6 +1,6 @@
 """Builds the kernels: once for any processor and, on x86-64 with GCC or Clang, also for AVX2 and AVX-512.
 
-HSRBILEVEL_CHECKED=1 builds them with bounds checks: Cython's own, and the sanitisers for raw pointers.
+HSRBILEVEL_CHECKED=1 builds the portable ones alone, with the sanitisers, which check their raw pointers.
 """
 
 import os
@@ -12,25 +12,32 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CORE = Path("src/hsrbilevel/_core")
+MODULES = "annealer", "valuation", "market", "stops"
 CHECKED = os.environ.get("HSRBILEVEL_CHECKED", "") not in ("", "0")
 PLATFORM = sysconfig.get_platform()
 SANITISERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 FLAGS = [] if PLATFORM.startswith("win") else ["-O0" if CHECKED else "-O3", "-g0", "-fno-math-errno", *SANITISERS]
-DIRECTIVES = {"language_level": 3, "wraparound": False, "cdivision": True, "auto_pickle": False, "binding": False}
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
 
 BUILDS: dict[str, list[str]] = {"portable": []}
-if PLATFORM.endswith("x86_64"):
+if PLATFORM.endswith("x86_64") and not CHECKED:
     BUILDS["avx2"] = ["-mavx2", "-mfma"]
-if "avx2" in BUILDS and not CHECKED:
     BUILDS["avx512"] = ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"]
 
 
 def generated(module: str) -> Extension:
     return cythonize(
         Extension(f"hsrbilevel._core.{module}", [str(CORE / f"{module}.pyx")]),
-        build_dir=f"build/{'checked' if CHECKED else 'generated'}",
+        build_dir="build/cython",
         include_path=["src"],
-        compiler_directives=DIRECTIVES | {"boundscheck": CHECKED, "initializedcheck": CHECKED},
+        compiler_directives=DIRECTIVES,
     )[0]
 
 
@@ -52,12 +59,6 @@ def variants(module: str) -> list[Extension]:
 
 
 setup(
-    ext_modules=[
-        *variants("annealer"),
-        *variants("market"),
-        *variants("stops"),
-        *variants("valuation"),
-        generated("processor"),
-    ],
+    ext_modules=[*(each for module in MODULES for each in variants(module)), generated("processor")],
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -24,9 +24,13 @@ USUAL_GROUPS = (
     "processor",
     "search",
     "long-corridors",
+    "own-lines",
+    "timed",
     "scale",
     "batch",
     "robust",
+    "reading",
+    "feeds",
     "imports",
 )
 GROUPS = (*USUAL_GROUPS, "thousand", "pytest-once")

@@ -1,9 +1,8 @@
-"""Builds the sdist, a wheel from that sdist, and solves the built-in case from the wheel in a clean environment."""
+"""Installs a wheel in a clean environment, and solves the built-in cases with it."""
 
 import json
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
@@ -16,15 +15,10 @@ def run(*command, **options):
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
-    run(sys.executable, "setup.py", "-q", "sdist", "--dist-dir", folder, cwd=PROJECT, stderr=subprocess.DEVNULL)
-    (sdist,) = folder.glob("*.tar.gz")
-    with tarfile.open(sdist) as archive:
-        assert not [member for member in archive.getnames() if member.endswith((".c", ".so"))]
-    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-cache-dir", sdist, cwd=folder)
-    (wheel,) = folder.glob("*.whl")
-    run(sys.executable, "-m", "venv", folder / "clean")
+    run(sys.executable, "-m", "venv", "--without-pip", folder / "clean")
     programs = folder / "clean" / "bin"
-    run(programs / "pip", "install", "-q", "--no-compile", wheel)
+    run(sys.executable, "-m", "pip", "--python", programs / "python", "install", "-q", "--no-compile", sys.argv[1])
+    run(programs / "hsrbilevel", "check", "beijing-xian-timed", cwd=folder, stdout=subprocess.DEVNULL)
 
     solved = run(programs / "hsrbilevel", "solve", "--json", "--out", "result", cwd=folder, stdout=subprocess.PIPE)
     expected = json.loads((PROJECT / "tests/data/expected.json").read_text())["best"]

@@ -28,9 +28,9 @@ as large, which share no train. PIQP gets the trains' times, the paths that are 
 balance at nodes, and the loosest power of ten as tolerance that reaches the accuracy. Times are for each plan."""
 SOLVE_NOTE = """`hsrbilevel solve` on all cores, timed from start to exit, against PIQP on the best plan known. \
 *Above the best known* is a share of revenue."""
-GROWTH_NOTE = """`hb.profits` of the best plan for beijing-xian-timed, in a fresh process. Each ready time is split \
-into ten, or each passenger train is listed ten times with a tenth of its hold, up to the limits. Memory is what the \
-call adds. Figures are multiples of those for the case as it is."""
+GROWTH_NOTE = """`hb.profits` of beijing-xian-timed without freight trains, for which so many passenger trains \
+would leave no path, in a fresh process. Each ready time is split into ten, up to the limit, or each passenger train \
+runs ten times, 7 minutes apart. Memory is what the call adds. Figures are multiples of those for the case as it is."""
 
 
 def measure(quick: bool) -> Iterator[Table]:
@@ -100,10 +100,9 @@ def _add_solve(table: Table, name: str, piqp_seconds: float, quick: bool) -> Non
 
 def _growth(quick: bool) -> Table:
     case = timed_case("beijing-xian-timed")
-    timing, plan = case.timing, known_plan(case, "beijing-xian-timed.best").trains
+    timing, plan = case.timing, np.zeros(case.shape, dtype=np.int64)
     ready = [hb.ReadyTime(each.time + 6 * at, each.share) for at in range(10) for each in timing.ready][:96]
-    hold = timing.passenger_hold_t / 10
-    trains = [hb.PassengerTrain(f"{each.name}.{at}", each.calls, hold) for at in range(10) for each in timing.timetable]
+    trains = [_shifted(each, 7 * at) for at in range(10) for each in timing.timetable]
     variants = {"as it is": timing, "ten times the ready times": replace(timing, ready=ready)}
     variants |= {} if quick else {"ten times the passenger trains": replace(timing, timetable=trains)}
     table, base = Table("Timed cases with more paths", GROWTH_NOTE, ["case", "paths", "time", "memory"]), None
@@ -124,3 +123,8 @@ def _growth(quick: bool) -> Table:
             at_most(paths.median, f"memory, {label}", memory),
         )
     return table
+
+
+def _shifted(train: hb.PassengerTrain, minutes: int) -> hb.PassengerTrain:
+    calls = [hb.Call(call.station, call.arrival + minutes, call.departure + minutes) for call in train.calls]
+    return hb.PassengerTrain(f"{train.name}+{minutes}", calls)

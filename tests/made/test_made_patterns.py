@@ -15,6 +15,8 @@ from hsrbilevel.models.untimed.made.fleet import fleet_of
 from hsrbilevel.models.untimed.problem import Problem
 from tests.reference.cases import DATA, by_rule, known_case, random_case
 from tests.reference.quadratic import meets_constraints, qp_profit
+from tests.reference.stored import stored
+from tests.reference.timed_cases import seeds
 
 LINES = {each["case"]: each for each in json.loads((DATA / "lines.json").read_text())}
 
@@ -31,13 +33,18 @@ def best_load(stops, value, size):
     return -linprog([-value[pair] for pair in pairs], crosses, np.ones(len(crosses)), bounds=limits).fun
 
 
-@pytest.mark.parametrize("seed", range(8))
+@stored
+def best_gain(value, size, stop_cost, always):
+    every = [stops for stops in map(np.array, product([False, True], repeat=len(always))) if stops[always].all()]
+    return max(best_load(stops, value, size) - stop_cost @ stops for stops in every)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_best_train_is_that_of_trying_every_set_of_stops(seed):
     rng = np.random.default_rng(seed)
     value, size = np.triu(rng.normal(3, 4, (7, 7)), 1), rng.uniform(0, 1, (7, 7)) ** 2
     always, stop_cost = np.isin(np.arange(7), rng.choice(7, 2, replace=False)), rng.normal(1, 1, 7)
-    every = [stops for stops in map(np.array, product([False, True], repeat=7)) if stops[always].all()]
-    expected = max(best_load(stops, value, size) - stop_cost @ stops for stops in every)
+    expected = best_gain(value, size, stop_cost, always)
     arguments = value, size, stop_cost, always.astype(int), np.zeros((0, 7), int), -np.inf
     most, stops, carried, _ = kernel.best_trains(*arguments, 10**9, np.zeros(1, int))
     assert most == pytest.approx(expected)
@@ -45,7 +52,8 @@ def test_the_best_train_is_that_of_trying_every_set_of_stops(seed):
     assert kernel.best_trains(*arguments, 10, np.zeros(1, int))[0] == np.inf
 
 
-def best_by_listing(case):
+@stored
+def best_by_rule(case):
     """Over every fleet of the rule's patterns, from the cheapest."""
     listed, top = (
         case.replace(patterns=case.pattern_rule.priced(np.array(every_pattern(case)))),
@@ -63,7 +71,7 @@ def best_by_listing(case):
         if top * (case.demand * case.distance).sum() - (trains * listed.train_cost).sum() <= best:
             break
         best = max(best, (qp_profit(listed, trains, "shared-hold") or [-np.inf])[0])
-    return best
+    return best if np.isfinite(best) else None
 
 
 def every_pattern(case):
@@ -71,7 +79,7 @@ def every_pattern(case):
     return [stops for stops in product([False, True], repeat=len(always)) if np.array(stops)[always].all()]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_plan_is_the_best_and_the_bound_never_below_it(seed, monkeypatch):
     monkeypatch.setattr("hsrbilevel.data.parts.MOST_OPTIONAL_STOPS_LISTED", 1)
     rng, case = np.random.default_rng(seed), random_case(seed, periods=2, terms=False)
@@ -85,8 +93,8 @@ def test_the_plan_is_the_best_and_the_bound_never_below_it(seed, monkeypatch):
         quota_pct=None,
     )
     case = with_max_stops(case, rng.choice([2, 3, 3], 5))
-    best, result = best_by_listing(case), hb.solve(case, threads=1)
-    if best == -np.inf:
+    best, result = best_by_rule(case), hb.solve(case, threads=1)
+    if best is None:
         assert result.status == "infeasible"
         return
     assert result.profit == pytest.approx(best, abs=1e-6 * result.revenue)

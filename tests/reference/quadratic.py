@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from tests.reference.network import build_network
+from tests.reference.stored import stored
 
 
 def qp_profit(case, trains, capacity="daily-quota", formulation="consistent"):
@@ -75,6 +76,7 @@ def every_plan(case):
     return (np.array(plan) for plan in product(*rows))
 
 
+@stored
 def best_by_listing(cases, capacity):
     """The highest mean profit over the cases of a plan that is feasible in all, or None."""
     best, first = None, cases[0]

@@ -10,6 +10,8 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from tests.reference.stored import stored
+
 DAY = 1440
 
 
@@ -53,14 +55,27 @@ def conflicts(times, other, section, headway):
 
 def dispatch(case, trains):
     """The freight trains in the order of dispatch; None for one without a path."""
+    return [
+        Run(
+            np.flatnonzero(case.patterns.stops[pattern]).tolist(),
+            {station: tuple(times) for station, *times in path},
+            *(period, case.hold_t[pattern], case.tariff[period, pattern]),
+        )
+        if path
+        else None
+        for period, pattern, path in paths(case, trains)
+    ]
+
+
+@stored
+def paths(case, trains):
     stops = [np.flatnonzero(row).tolist() for row in case.patterns.stops]
     services = [(period, pattern) for period, pattern in np.argwhere(trains) for _ in range(trains[period, pattern])]
-    others, runs = [run.times for run in passenger_runs(case)], []
+    others, found = [run.times for run in passenger_runs(case)], []
     for period, pattern in sorted(services, key=lambda each: (each[0], len(stops[each[1]]), stops[each[1]], each[1])):
-        times = _path(case, period, stops[pattern], others)
-        others += [times] if times else []
-        runs.append(times and Run(stops[pattern], times, period, case.hold_t[pattern], case.tariff[period, pattern]))
-    return runs
+        others.append(_path(case, period, stops[pattern], others) or {})
+        found.append((period, pattern, [(station, *times) for station, times in others[-1].items()]))
+    return found
 
 
 def _path(case, period, stops, others):
@@ -195,6 +210,7 @@ def programme(case, runs):
     )
 
 
+@stored
 def qp_value(case, trains):
     """Profit, revenue and the tonnes lost; or None if a train has no path."""
     if None in (runs := dispatch(case, trains)):

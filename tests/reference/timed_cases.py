@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
+import pytest
 
 import hsrbilevel as hb
 from tests.reference.cases import DATA, random_case
@@ -73,3 +74,7 @@ def _passenger_train(name, case, opening, rng):
         time = arrival + int(rng.integers(8)) * (stop not in (stops[0], stops[-1]))
         calls.append(hb.Call(case.stations.names[stop], arrival, time))
     return hb.PassengerTrain(name, calls, None if rng.random() < 0.7 else rng.choice([0.0, 5.0]))
+
+
+def seeds(count, in_every_build=3):
+    return [pytest.param(seed, marks=[pytest.mark.many] * (seed >= in_every_build)) for seed in range(count)]

@@ -13,7 +13,7 @@ from hsrbilevel.search import parameters
 from tests.reference import timed as reference
 from tests.reference.cases import known_plan
 from tests.reference.quadratic import every_plan
-from tests.reference.timed_cases import TIMED, random_timed_case, timed_case
+from tests.reference.timed_cases import TIMED, random_timed_case, seeds, timed_case
 
 BEST = {each["case"]: each for each in TIMED["best"]}
 
@@ -47,7 +47,7 @@ def raw_bound(case):
         return TimedModel(case).first_plan(workers).bound
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_listing_proves_the_optimum_and_the_bound_is_never_below_it(seed):
     case, best = small_case(seed)
     result = hb.solve(case, threads=1)
@@ -61,14 +61,14 @@ def test_listing_proves_the_optimum_and_the_bound_is_never_below_it(seed):
 
 
 @pytest.mark.usefixtures("never_lists")
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_the_search_finds_the_optimum_of_small_cases(seed):
     case, best = small_case(seed)
     result = hb.solve(case, threads=1)
     assert result.profit == (None if best is None else pytest.approx(best, abs=1e-4 * result.revenue + 1e-6))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_made_patterns_reach_the_optimum_over_all_that_the_rule_allows(seed, monkeypatch):
     base = random_timed_case(seed, stations=4, periods=2, passenger_trains=10).replace(services=())
     rule = hb.PatternRule([True, False, True, False] if seed % 2 else [False, True, False, True], 6000, 500, 1500, 300)

@@ -8,7 +8,7 @@ import pytest
 import hsrbilevel as hb
 from tests.reference import timed as reference
 from tests.reference.cases import known_plan
-from tests.reference.timed_cases import TIMED, clock, random_timed_case, timed_case
+from tests.reference.timed_cases import TIMED, clock, random_timed_case, seeds, timed_case
 
 
 def times_by_train(result):
@@ -44,7 +44,7 @@ def test_known_plans(known):
     assert result.profit_without_trains == pytest.approx(without["profit"], abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_paths_are_those_of_trying_every_minute_and_never_conflict(seed):
     case = random_timed_case(seed, passenger_trains=40)
     trains = some_plan(case, seed, 0.8)
@@ -57,7 +57,7 @@ def test_paths_are_those_of_trying_every_minute_and_never_conflict(seed):
     assert not any(reference.conflicts(*pair, at, case.timing.headway_min) for pair in pairs for at in range(4))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_equilibria_are_those_of_a_general_solver_and_keep_every_rule(seed):
     case = random_timed_case(seed, passenger_trains=12)
     trains = some_plan(case, seed)

@@ -1,12 +1,13 @@
 """The compiled kernels. They know arrays, not cases.
 
-Each kernel is a .pxd file of inline functions. valuation.pyx and annealer.pyx put them within Python's reach, and
-are built once for each width of vector. HSRBILEVEL_KERNELS names the widest build that may be used.
+Each kernel is a .pxd file of inline functions. The .pyx files put them within Python's reach. Those are built once
+for each width of vector, and loaded on first use. HSRBILEVEL_KERNELS names the widest build that may be used.
 """
 
 import os
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from hsrbilevel._core.processor import supported_builds
@@ -22,9 +23,11 @@ BUILD = [build for build in USABLE_BUILDS if _WIDTHS.index(build) <= _WIDTHS.ind
 if TYPE_CHECKING:
     from hsrbilevel._core import annealer, market, stops, valuation
 else:
-    annealer = import_module(f"{__name__}.annealer_{BUILD}")
-    market = import_module(f"{__name__}.market_{BUILD}")
-    stops = import_module(f"{__name__}.stops_{BUILD}")
-    valuation = import_module(f"{__name__}.valuation_{BUILD}")
 
-__all__ = ["BUILD", "USABLE_BUILDS", "annealer", "valuation"]
+    def __getattr__(name: str) -> ModuleType:
+        if name not in ("annealer", "market", "stops", "valuation"):
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        return import_module(f"{__name__}.{name}_{BUILD}")
+
+
+__all__ = ["BUILD", "USABLE_BUILDS", "annealer", "market", "stops", "valuation"]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hsrbilevel.common.frozen import Bools, Floats, Ints
-from hsrbilevel.common.limits import MAX_STATIONS
+from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.settings import CAPACITY_RULES
+from hsrbilevel.models.stops import packed_stops
 
 
 class Corridor(NamedTuple):
@@ -70,14 +70,3 @@ def first_alike(tables: Sequence[NDArray[Any]]) -> Ints:
     """For each row, the first row that is the same in every table."""
     first: dict[bytes, int] = {}
     return np.array([first.setdefault(row.tobytes(), at) for at, row in enumerate(np.column_stack(tables))], np.int64)
-
-
-def packed_stops(stops: Bools) -> Ints:
-    bits = np.zeros((len(stops), MAX_STATIONS), dtype=bool)
-    bits[:, : stops.shape[1]] = stops
-    return np.packbits(bits, axis=1, bitorder="little").view("<i8").astype(np.int64)
-
-
-def unpacked_stops(words: Ints, stations: int) -> Bools:
-    as_bytes = np.ascontiguousarray(words, dtype="<i8").view(np.uint8)
-    return np.unpackbits(as_bytes, axis=1, count=stations, bitorder="little").astype(bool)

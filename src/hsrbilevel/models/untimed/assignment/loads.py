@@ -11,11 +11,10 @@ from hsrbilevel.common.table import Table
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.sections import sections_run
+from hsrbilevel.models.arcs import arc_columns, tonnes_aboard
 from hsrbilevel.models.untimed.assignment.corridor import corridor_of
 from hsrbilevel.models.untimed.assignment.equilibrium import Method
 from hsrbilevel.results.result import Equilibrium
-
-ARC_KINDS = ("departing", "stopping", "travelling", "arriving")
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,7 @@ class Loads:
     @cached_property
     def aboard(self) -> Floats:
         """Services × stations: the tonnes that leave each station."""
-        bound_beyond = np.cumsum(self.flows[:, :, :0:-1], axis=2)[:, :, ::-1]
-        return np.pad(np.triu(bound_beyond).sum(axis=1), ((0, 0), (0, 1)))
+        return tonnes_aboard(self.flows)
 
     @property
     def load_factor(self) -> float | None:
@@ -59,26 +57,8 @@ class Loads:
     def arc_table(self) -> Table:
         """Each service's arcs in running order."""
         stops = self.case.patterns.stops[self.pattern]
-        runs = sections_run(stops)
-        goes_on, has_come = stops & np.pad(runs, ((0, 0), (0, 1))), stops & np.pad(runs, ((0, 0), (1, 0)))
-        loaded, none = self.flows.sum(axis=2), np.zeros(stops.shape)
-        in_order = np.array([3, 1, 0, 2])
-        exists = np.stack([goes_on, goes_on & has_come, goes_on, has_come], axis=2)
-        service, station, nth = np.nonzero(exists[:, :, in_order])
-        kind = in_order[nth]
-        at = kind, service, station
-        positions = np.where(stops, np.arange(stops.shape[1]), stops.shape[1] - 1)
-        next_stop = np.roll(np.minimum.accumulate(positions[:, ::-1], axis=1)[:, ::-1], -1, axis=1)
-        end = np.where(kind == ARC_KINDS.index("travelling"), next_stop[service, station], station)
-        tonnes = np.stack([loaded, (self.aboard - loaded).clip(0), self.aboard, self.flows.sum(axis=1)])[at]
-        free = np.stack([*self.free, none])[at] + self.case.unit_cost * self.case.distance[station, end]
-        slope = np.stack([*self.slope, none])[at]
-        names = np.array(self.case.stations.names)
-        return Table(
-            self._service_columns(service)
-            | {"kind": np.array(ARC_KINDS)[kind], "from": names[station], "to": names[end], "tonnes": tonnes}
-            | {"impedance": free + slope * tonnes, "free_impedance": free, "slope": slope}
-        )
+        service, columns = arc_columns(self.case, stops, self.flows, self.free, self.slope, self.case.unit_cost)
+        return Table(self._service_columns(service) | columns)
 
     def convergence_table(self) -> Table:
         iteration = np.arange(1, len(self.trace) + 1)

@@ -13,6 +13,7 @@ import numpy as np
 
 from hsrbilevel._core import stops as kernel
 from hsrbilevel.common.frozen import Bools, Floats
+from hsrbilevel.common.linear import release
 from hsrbilevel.common.workers import Workers
 from hsrbilevel.models.untimed.made.fleet import Fleet
 
@@ -107,6 +108,7 @@ class _Generator:
             if not added and not smoothing:
                 break
             smoothing = SMOOTHING if added else max(smoothing - 0.2, 0)
+        release(highs)
         return self._rounded_up(best)
 
     def _rounded_up(self, stops: float) -> float:
