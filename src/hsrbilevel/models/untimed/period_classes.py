@@ -10,6 +10,7 @@ from hsrbilevel.common.limits import MAX_PATTERNS, MAX_TRAINS
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan, plan_of_trains
 from hsrbilevel.models.untimed.assignment.corridor import (
+from hsrbilevel.models.stops import packed_stops, unpacked_stops
     corridor_of,
     packed_stops,
     protection_by_period,
