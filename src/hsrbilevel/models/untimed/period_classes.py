@@ -9,12 +9,10 @@ from hsrbilevel.common.frozen import Floats, Ints
 from hsrbilevel.common.limits import MAX_PATTERNS, MAX_TRAINS
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.plan import Plan, plan_of_trains
-from hsrbilevel.models.untimed.assignment.corridor import (
 from hsrbilevel.models.stops import packed_stops, unpacked_stops
+from hsrbilevel.models.untimed.assignment.corridor import (
     corridor_of,
-    packed_stops,
     protection_by_period,
-    unpacked_stops,
 )
 from hsrbilevel.models.untimed.problem import Problem
 
