@@ -19,7 +19,7 @@ def model_of(case: Case, settings: Settings, demands: Floats | None = None, name
         from hsrbilevel.models.untimed.genetic.model import GeneticModel
 
         return GeneticModel(problem, settings.formulation, settings.genetics)
-    if case.makes_patterns and problem.shares_holds:
+    if case.pattern_rule and not case.services and problem.shares_holds:
         from hsrbilevel.models.untimed.made.model import MadePatternModel
 
         return MadePatternModel(problem)

@@ -126,10 +126,14 @@ def _check_own_patterns(case: Case, patterns: Patterns) -> None:
 
 
 def plan_of_trains(case: Case, periods: Ints, stops: Bools) -> Plan:
-    """For a case that makes its patterns: the plan with a train for each period and row of stops."""
+    """For a case with patterns by rule: the plan with a train for each period and row of stops."""
     assert case.pattern_rule is not None
-    if not len(periods):
-        return Plan(case, np.zeros(case.shape, dtype=np.int64))
+    if not len(periods) or not case.makes_patterns:
+        listed = {row.tobytes(): at for at, row in enumerate(case.patterns.stops)}
+        trains = np.zeros(case.shape, dtype=np.int64)
+        for period, row in zip(periods, stops, strict=True):
+            trains[period, listed[row.tobytes()]] += 1
+        return Plan(case, trains)
     # Patterns are numbered by size and then in order, as a rule lists them.
     keys, pattern = np.unique(np.column_stack([stops.sum(axis=1), ~stops]), axis=0, return_inverse=True)
     trains = np.zeros((len(case.periods), len(keys)), dtype=np.int64)

@@ -37,7 +37,7 @@ class SearchParameters:
 
     # Packing the stops of made patterns under shared-hold. Temperatures are in stops.
     packing_rounds: float = 3
-    packing_work: float = 8_000  # pairs restowed, for each train, optional stop and station
+    packing_work: float = 530  # pairs restowed, for each train, optional stop and pair of stations
     most_packing_work: float = 1.5e8
     packing_hottest: float = 0.2
     packing_coldest: float = 0.08

@@ -108,7 +108,9 @@ def _fresh(fleet: Fleet, trains: int, keeps_first_train: bool) -> Start:
 
 def _work(fleet: Fleet, trains: int, parameters: SearchParameters) -> float:
     """In pairs restowed."""
-    wanted = parameters.packing_work * trains * int((~fleet.always).sum()) * len(fleet.always)
+    wanted = (
+        parameters.packing_work * min(trains, sqrt(12 * trains)) * int((~fleet.always).sum()) * len(fleet.always) ** 2
+    )
     return min(wanted, parameters.most_packing_work / (1 + trains / 16))
 
 
