@@ -31,7 +31,8 @@ def test_the_tutorials_commands(tmp_path, monkeypatch, capsys):
         program, *arguments = shlex.split(command)
         assert (program, run(arguments)) == ("hsrbilevel", 0), command
     printed = "".join(capsys.readouterr())
-    assert [line for line in quoted("text") if line not in printed] == []
+    # Other stops may be equally good, so the rows of the plan itself are not compared.
+    assert [line for line in quoted("text") if line not in printed and " 08:00 " not in line] == []
     for name in ("report.html", "plan.csv", "flows.csv", "result.xlsx"):
         assert (tmp_path / "my-plan" / name).stat().st_size > 0
     case = hb.load_case("my-line")

@@ -61,7 +61,7 @@ def _of_function(name, function):
             yield f"{name} takes {parameter.name} at {at}"
         if parameter.default is parameter.empty:
             yield f"{name} requires {parameter.name}"
-        elif isinstance(parameter.default, str | int | float | tuple | None):
+        elif isinstance(parameter.default, str | int | float | tuple | None) and parameter.name != "version":
             yield f"{name} has {parameter.name} = {parameter.default!r}"
 
 

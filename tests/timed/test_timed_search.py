@@ -172,3 +172,11 @@ def test_no_result_depends_on_the_units(money, mass):
     plan = known_plan(case, "tiny-night.crowded").trains
     assert hb.profits(scaled, [plan]) / money == pytest.approx(hb.profits(case, [plan]), rel=1e-7)
     assert raw_bound(scaled) / money == pytest.approx(raw_bound(case))
+
+
+def test_required_trains_without_paths_are_named():
+    case = timed_case("beijing-xian-timed")
+    too_late = hb.solve(case.replace(services=[hb.ServiceTerms("16", "2", min_trains=1)]))
+    assert (too_late.status, too_late.violations[1].constraint) == ("infeasible", "path")
+    together = hb.solve(case.replace(services=[hb.ServiceTerms("12", pattern, min_trains=1) for pattern in "1234"]))
+    assert together.status == "unknown" and "has no path" in together.warnings[1]

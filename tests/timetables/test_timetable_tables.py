@@ -158,3 +158,9 @@ def test_a_row_for_each_leg(tmp_path, header):
 def test_short_headers_and_times_without_a_colon(tmp_path):
     calls = "Zug,Bahnhof,an,ab\n101,A,,800\n101,C,910,912\n101,E,1040,\n102,E,,2300\n102,C,028,030\n102,A,140,\n"
     assert trains_of(read(tmp_path, calls)) == TWO
+
+
+def test_a_list_of_legs_is_not_taken_for_one_printed_train(tmp_path):
+    (tmp_path / "legs.csv").write_text("train,from,to,departure\n1,A,C,08:00\n2,A,C,09:00\n3,C,E,09:30\n")
+    with pytest.raises(hb.InputError, match="one leg of a train"):
+        CASE.with_timetable(tmp_path / "legs.csv")

@@ -71,8 +71,15 @@ class PrintedForm(NamedTuple):
                 listing.off_line.setdefault(name, self.at + 1 if self.is_turned else row.number)
 
     def _refuse_a_list_of_calls(self, calls: list[tuple[int, Row]], stations: KnownNames) -> None:
-        """One whose headers are unknown would be read as a single long train. It repeats its stations."""
+        """One whose headers are unknown would be read as a single long train. It repeats its stations, or pairs them."""
         timed = [(station, row) for station, row in calls if any(map(_is_printed_time, row.cells))]
+        for station, row in timed:
+            if other := {stations.find(cell) for cell in row.cells if not is_number(cell)} - {station, None}:
+                message = (
+                    f"this row has both {stations.names[station]} and {stations.names[other.pop() or 0]}; "
+                    "if it is one leg of a train, head the columns train, from, departure, to and arrival"
+                )
+                raise InputError(self._fault(self.at, message, row.number, ""))
         first: dict[int, int] = {}
         for at, (station, row) in enumerate(timed):
             if at - first.setdefault(station, at) > 1:

@@ -1,6 +1,7 @@
 """Timed plans that keep the limits, and whose trains all get a path."""
 
 from collections import Counter
+from itertools import takewhile
 
 from hsrbilevel.common.phrases import counted
 from hsrbilevel.common.remarks import Violation
@@ -20,25 +21,22 @@ def can_run(case: Case, line: Line, trains: Trains, workers: Workers) -> bool:
     return keeps_limits(case, trains) and not market_for(line, len(trains), workers.halt).dispatch(rows_of(trains))
 
 
-def first_trains(case: Case, line: Line, workers: Workers) -> tuple[Trains | None, list[Violation]]:
-    """A feasible plan; or constraints that prove there is none; or neither."""
+def first_trains(case: Case, line: Line, workers: Workers) -> tuple[Trains | None, list[Violation], bool]:
+    """A feasible plan; or else what the required trains break, and whether every plan is proven to."""
     required = trains_of(case, case.min_trains, case.patterns.stops)
     terms = Violation("service", f"The services' own terms require {counted(len(required), 'train')}.")
     if broken := list(limit_violations(case, case.min_trains)):
-        return None, [terms, *broken]
-    if can_run(case, line, required, workers):
-        return required, []
-    if broken := [each for train in dict.fromkeys(required) for each in _blocked(case, line, (train,), workers)]:
-        return None, [terms, *broken]
+        return None, [terms, *broken], True
+    if not (broken := _blocked(case, line, required, workers)):
+        return required, [], True
+    if alone := [each for train in dict.fromkeys(required) for each in _blocked(case, line, (train,), workers)]:
+        return None, [terms, *alone], True
     # More trains might push the required ones onto paths that fit together.
-    if (plans := plans_within_limits(case, MOST_PLANS_TRIED)) is None:
-        return None, []
-    for plan in plans:
-        if workers.stopped:
-            return None, []
+    plans = plans_within_limits(case, MOST_PLANS_TRIED)
+    for plan in () if plans is None else takewhile(lambda _: not workers.stopped, plans):
         if can_run(case, line, trains := trains_of(case, plan, case.patterns.stops), workers):
-            return trains, []
-    return None, [terms, *_blocked(case, line, required, workers)]
+            return trains, [], True
+    return None, [terms, *broken], plans is not None and not workers.stopped
 
 
 def those_that_fit(case: Case, line: Line, feasible: Trains, wanted: Trains, workers: Workers) -> Trains:

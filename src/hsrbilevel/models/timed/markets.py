@@ -40,7 +40,10 @@ def market_for(line: Line, trains: int, halt: Ints) -> "kernel.Market":
 
 
 def profits(case: Case, line: Line, plans: list[Trains], tolerance: float, workers: Workers) -> Floats:
-    """Plans × scenarios. NaN for a plan with a train that has no path, or if the run is stopped first."""
+    """Plans × scenarios. NaN for a plan with a train that has no path, or if the run is stopped first.
+
+    Only `hb.profits` warns of an unconverged equilibrium, since it has no result that could say so.
+    """
     values = np.full((len(plans), len(line.demand)), np.nan)
     most, queue, unconverged = max(map(len, plans), default=0), iter(range(len(plans))), []
 
@@ -58,7 +61,7 @@ def profits(case: Case, line: Line, plans: list[Trains], tolerance: float, worke
                 values[at, scenario] = market.revenue - cost_of(case, plans[at])
 
     workers.map(value_some, range(min(workers.threads, len(plans))))
-    for at in sorted(set(unconverged)):
+    for at in sorted(unconverged) if tolerance == FAST else ():
         warnings.warn(f"the equilibrium of plan {at} did not converge", RuntimeWarning, stacklevel=3)
     return values
 

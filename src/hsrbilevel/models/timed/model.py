@@ -42,9 +42,9 @@ class TimedModel:
 
     def first_plan(self, workers: Workers) -> FirstPlan:
         """The trains that the services' terms require, which are usually none."""
-        first, self._conflict = first_trains(self.case, self._line, workers)
+        first, self._conflict, is_proven = first_trains(self.case, self._line, workers)
         if first is None:
-            return FirstPlan(None, -np.inf if self._conflict else np.inf)
+            return FirstPlan(None, -np.inf if is_proven else np.inf)
         bound = self._prospects.profit_with_trains
         if not first:
             without = self._profit_without_trains(workers)
@@ -85,6 +85,7 @@ class TimedModel:
     ) -> None:
         """With several scenarios, search on their mean, and then briefly in all of them."""
         if state.fallback is None and not starts:
+            state.warnings += [each.message for each in self._conflict]
             return
         plans = [self._trains_of(plan) for plan in (*starts, *filter(None, [state.fallback]))]
         if len(self.demands) == 1:
