@@ -10,8 +10,8 @@ from tests.batch.batch_support import PATIENCE, TINY, best_tiny_profit, started
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def output_of(example, *arguments):
-    with started(EXAMPLES / example, TINY, *arguments) as process:
+def output_of(example, *arguments, case=TINY):
+    with started(EXAMPLES / example, case, *arguments) as process:
         printed, errors = process.communicate(timeout=PATIENCE)
     assert process.returncode == 0, errors
     return printed
@@ -27,6 +27,12 @@ def test_the_demand_study_ends_in_a_table():
 def test_another_optimiser_finds_the_best_plan():
     profit = re.search(r"End: (\S+) with 4 trains, feasible", output_of("own_optimiser.py", "--rounds", 15))[1]
     assert float(profit) == pytest.approx(best_tiny_profit("daily-quota"), abs=1)
+
+
+def test_another_optimiser_needs_neither_quotas_nor_trains_to_start_from():
+    printed = output_of("own_optimiser.py", "--rounds", 1, case="beijing-xian-timed")
+    start, end = map(float, re.fullmatch(r"Start: (\S+) with 0 trains\nEnd: (\S+) .*, feasible\n", printed).groups())
+    assert end > start
 
 
 def test_the_dask_run_starts_its_own_workers():
