@@ -44,6 +44,14 @@ def test_a_batch_resumes_in_other_processes(tmp_path, capsys, night, alone):
     assert json.loads((tmp_path / "batch.json").read_bytes())["format"] == 2
 
 
+def test_the_summary_does_not_pass_a_periods_start_off_as_a_departure(tmp_path, capsys, night):
+    assert batch(tmp_path, "--scale", "1", case=night) == 0
+    header, first = capsys.readouterr().out.split("is chosen:\n")[1].splitlines()[:2]
+    period, start = first.split()[:2]
+    assert header.split()[:2] == ["period", "start"]
+    assert start == CASE.periods.starts[CASE.periods.ids.index(period)]
+
+
 def test_a_batch_with_another_timetable_is_not_mixed_in(tmp_path, capsys, night):
     case, out = shutil.copytree(night, tmp_path / "case"), tmp_path / "out"
     assert batch(out, "--scale", "1", case=case) == 0

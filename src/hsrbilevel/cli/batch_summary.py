@@ -63,7 +63,7 @@ def _say_spread(tally: Tally) -> None:
 def _say_services(tally: Tally) -> None:
     services, periods = tally.services(), tally.case.periods
     starts = dict(zip(periods.ids, periods.starts, strict=True))
-    rows = [["period", "leaves", "pattern", "stops", "chosen in", "mean trains"]]
+    rows = [["period", "start", "pattern", "stops", "chosen in", "mean trains"]]
     for period, pattern, stops, _, share, trains in islice(services.rows(), MOST_SERVICES_SHOWN):
         rows.append([period, starts[period], pattern, str(len(split_names(stops))), f"{share:.1%}", f"{trains:.1f}"])
     if services.height:
