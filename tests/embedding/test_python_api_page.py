@@ -20,9 +20,9 @@ def test_the_examples_run_in_order_and_their_assertions_hold(tmp_path, monkeypat
     assert isinstance(names["result"], hb.Result)
 
 
-def test_every_public_name_option_and_field_is_on_the_page():
-    names = [*hb.__all__, *inspect.signature(hb.solve).parameters, *inspect.signature(hb.solve_many).parameters]
-    names += [field.name for field in fields(hb.Progress)]
+def test_every_public_name_and_argument_is_on_the_page():
+    public = [each for name in hb.__all__ if callable(each := getattr(hb, name)) and each is not hb.Result]
+    names = [*hb.__all__, *(argument for each in public for argument in inspect.signature(each).parameters)]
     assert [name for name in names if not re.search(rf"\b{name}\b", TEXT)] == []
 
 
