@@ -77,6 +77,11 @@ def test_progress_is_plain_lines_on_standard_error_and_quiet_has_none(tmp_path, 
     assert all(words in loud.out for words in ("Profit, CNY", "Trains", "How often each service is chosen"))
 
 
+def test_a_batch_without_plans_points_to_none(tmp_path, capsys):
+    assert batch(tmp_path, "--scale", "1000") == 3
+    assert capsys.readouterr().out.endswith(f"Every scenario is in {tmp_path / 'summary.csv'}.\n")
+
+
 def test_freight_that_is_set_aside_is_told(tmp_path, capsys):
     rows = [("scenario", "origin", "destination", "tonnes"), ("a", "A", "E", 20), ("a", "E", "A", 30)]
     file = write_rows(tmp_path / "both.csv", rows)

@@ -47,7 +47,8 @@ def say_summary(outcome: Outcome, folder: Path) -> None:
         _say_spread(tally)
         _say_services(tally)
     _say_failures(tally)
-    terminal.say(f"\nEvery scenario is in {folder / layout.SUMMARY}, and its plan in {folder / layout.PLANS}.")
+    plans = f", and its plan in {folder / layout.PLANS}" if tally.with_plan else ""
+    terminal.say(f"\nEvery scenario is in {folder / layout.SUMMARY}{plans}.")
 
 
 def _say_spread(tally: Tally) -> None:
