@@ -147,3 +147,17 @@ def test_pairs_that_need_a_train_each_are_proven_too_many(monkeypatch):
     case = case.replace(pattern_rule=hb.PatternRule(np.arange(6) % 5 == 0, 100), demand=demand, quota_pct=None)
     assert hb.check(with_max_stops(case, 2)).status == "infeasible"
     assert hb.check(with_max_stops(case, 3)).status == "feasible"
+
+
+def test_ctrl_c_while_a_packed_plan_is_confirmed_ends_the_run(monkeypatch):
+    case, is_feasible, packed = known_case("line-16"), Problem.is_feasible, []
+
+    def interrupted(problem, plan, workers):
+        if packed:
+            workers.stop("interrupted")
+        return is_feasible(problem, plan, workers)
+
+    monkeypatch.setattr(Problem, "is_feasible", interrupted)
+    with pytest.raises(hb.Interrupted) as caught:
+        hb.solve(case, effort=0.01, callback=lambda progress: packed.extend([1] * (progress.done > 0)))
+    assert caught.value.result.status == "feasible"

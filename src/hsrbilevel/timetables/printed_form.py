@@ -71,7 +71,7 @@ class PrintedForm(NamedTuple):
                 listing.off_line.setdefault(name, self.at + 1 if self.is_turned else row.number)
 
     def _refuse_a_list_of_calls(self, calls: list[tuple[int, Row]], stations: KnownNames) -> None:
-        """One whose headers are unknown would be read as a single long train. It repeats its stations, or pairs them."""
+        """With unknown headers it would be read as one long train. It repeats its stations, or pairs them."""
         timed = [(station, row) for station, row in calls if any(map(_is_printed_time, row.cells))]
         for station, row in timed:
             if other := {stations.find(cell) for cell in row.cells if not is_number(cell)} - {station, None}:

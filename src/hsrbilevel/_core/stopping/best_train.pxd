@@ -128,6 +128,7 @@ cdef inline void branch(Pricer* state, uint64_t chosen, uint64_t undecided, cons
         state.work = max(state.work, state.most_work + 1)
         return
     node.count = 0
+    memcpy(tolls, inherited, state.offer.stations * sizeof(double))
     for station in range(state.offer.stations):
         node.station[node.count], node.toll[node.count] = station, inherited[station]
         node.is_open[node.count] = (undecided >> station) & 1

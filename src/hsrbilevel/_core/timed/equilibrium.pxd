@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from hsrbilevel._core.common.lanes cimport lane_sum, spread, vec
 from hsrbilevel._core.common.memory cimport Arena, take
-from hsrbilevel._core.common.stops cimport differing, stop_count
+from hsrbilevel._core.common.stops cimport differing, is_empty
 from hsrbilevel._core.timed.dispatcher cimport Dispatcher, reserve_dispatcher
 from hsrbilevel._core.timed.line cimport Line, Product, Train
 from hsrbilevel._core.timed.network cimport Network, build_network, reserve_network
@@ -31,7 +31,8 @@ cdef struct Equilibrium:
     Pricing pricing
     Sweep scratch
     Paths paths, spare
-    int* renumbered  # [train]
+    int* renumbered   # [train]
+    bint* is_matched  # [freight train]
     Stock stock
     HoldError holds
     Py_ssize_t sweeps, reviewed  # so far, and when the penalties last changed
@@ -53,6 +54,7 @@ cdef inline int reserve_equilibrium(
     reserve_paths(&state.paths, arena, line, most_paths)
     reserve_paths(&state.spare, arena, line, most_paths)
     state.renumbered = <int*>take(arena, state.net.width, sizeof(int))
+    state.is_matched = <bint*>take(arena, freight_trains, sizeof(bint))
     state.pricing.renumbered, state.pricing.cheapest = state.renumbered, NULL
     return 0
 
@@ -72,28 +74,29 @@ cdef inline double mean_rival_price(const Network* net) noexcept nogil:
     return price
 
 
+cdef inline int unlikeness(Train one, Train other) noexcept nogil:
+    """0 for twins, 1 within a period, 2 for neighbouring periods, and more beyond."""
+    if one.period != other.period:
+        return 1 + <int>fabs(one.period - other.period)
+    return not is_empty(differing(one.stops, other.stops))
+
+
 cdef inline void match_trains(Equilibrium* state, const Dispatcher* solved) noexcept nogil:
     """Renumber a solved plan's freight trains as their twins, or else as the likest that are left."""
     cdef const Dispatcher* own = &state.dispatcher
-    cdef Py_ssize_t train, other, taker, carriers = own.line.carriers
+    cdef Py_ssize_t train, other, carriers = own.line.carriers
     cdef int* renumbered = state.renumbered + carriers
-    cdef Train one, two
-    cdef int periods_apart
+    cdef int allowed
     for other in range(solved.count):
         renumbered[other] = -1
-    for periods_apart in range(-1, 2):
+    for train in range(own.count):
+        state.is_matched[train] = False
+    for allowed in range(3):
         for train in range(own.count):
-            taker = -1
-            for other in range(solved.count):
-                one, two = own.trains[train], solved.trains[other]
-                if renumbered[other] == carriers + train:
-                    taker = -1
+            for other in range(0 if state.is_matched[train] else solved.count):
+                if renumbered[other] < 0 and unlikeness(own.trains[train], solved.trains[other]) <= allowed:
+                    renumbered[other], state.is_matched[train] = carriers + train, True
                     break
-                if taker < 0 and renumbered[other] < 0 and fabs(one.period - two.period) <= max(periods_apart, 0):
-                    if periods_apart >= 0 or not stop_count(differing(one.stops, two.stops)):
-                        taker = other
-            if taker >= 0:
-                renumbered[taker] = carriers + train
 
 
 cdef inline void copy_arcs(Equilibrium* state, const Equilibrium* solved) noexcept nogil:

@@ -56,6 +56,7 @@ cdef inline double price_consignment(
     cdef double lowest = rival * (1 - freight.product.spread), width = 2 * rival * freight.product.spread
     cdef double margin = 0.015 * rival, least = INFINITY, lost = tonnes, paid = 0, own, level
     cdef int at, ride, train, kept, first = stock.paths, end = first
+    cdef bint is_better, is_settled
     cdef int best = cheapest_ride(rides, value_of_time, freight.allowed)
     if rides.count and journey[best] <= freight.allowed:
         least = cost[best] + surcharge + value_of_time * journey[best]
@@ -80,14 +81,16 @@ cdef inline double price_consignment(
     if best >= 0 and least < level + margin:
         # Every path that beats the present ones comes, or all freight would crowd onto one train after another.
         kept = end
-        for ride in range(0 if least < level else best, rides.count if least < level else best + 1):
+        for ride in range(rides.count):
             own = surcharge + value_of_time * journey[ride]
-            if (cost[ride] + own < level and journey[ride] <= freight.allowed) or ride == best:
+            is_better = ride == best or (cost[ride] + own < level and journey[ride] <= freight.allowed)
+            if is_better and not has_train(paths + first, kept - first, rides.train[ride]):
                 paths[end] = Path(0, 0, fare[ride] + own, inverse_slope[ride], rides.train[ride])
-                end += not has_train(paths + first, kept - first, rides.train[ride])
+                end += 1
     stock.paths = end
     # A consignment that is all on one path, and far cheaper there than by the rival, needs no sweeps.
-    if end > first + (lost == 0 and least < lowest - margin and paths[first].earlier == tonnes):
+    is_settled = end == first + 1 and lost == 0 and least < lowest - margin and paths[first].earlier == tonnes
+    if end > first and not is_settled:
         pricing.choices.choice[stock.choices] = Choice(
             tonnes, lowest, tonnes / width, min(level, least), first, end - first
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hsrbilevel.common.clock import DAY
-from hsrbilevel.common.frozen import Bools, Floats
+from hsrbilevel.common.frozen import Bools, Floats, Ints
 from hsrbilevel.data.case import Case
 from hsrbilevel.data.constraints import most_trains
 from hsrbilevel.data.sections import sections_run
@@ -37,20 +37,25 @@ class _Offers(NamedTuple):
     most_tariff: Floats
 
 
-def prospects(case: Case, line: Line) -> Prospects:
+def prospects(case: Case, line: Line, halt: Ints) -> Prospects:
+    """Nothing is ruled out if `halt[0]` is set first."""
     is_allowed = most_trains(case) > 0
     offered = case.hold_t * (sections_run(case.patterns.stops) @ np.diff(line.km))
     cost = case.train_cost
     if case.makes_patterns:
         # The cheapest pattern, over the longest run.
-        cost, offered = cost[:, :1] + 0 * cost, np.full_like(offered, offered.max())
+        cost, offered = np.broadcast_to(cost[:, :1], cost.shape), np.full_like(offered, offered.max())
     unit = float((cost / offered)[is_allowed].min(initial=case.tariff.max()))
     demand, terms = line.demand.mean(axis=0), line.product_terms
     earned, on_time = np.zeros((len(FREIGHT_PRICES), len(PASSENGER_PRICES))), np.zeros(len(terms.share), dtype=bool)
     for origin, freight in enumerate(_freight_offers(case, line, is_allowed)):
-        km = case.distance[origin, origin + 1 :]
-        tonne_km = (demand[origin, origin + 1 :] * km)[:, None] * line.ready_share[origin]
-        offers = (freight, unit * FREIGHT_PRICES), (_passenger_offers(line, origin), unit * PASSENGER_PRICES)
+        if halt[0]:
+            return Prospects(np.inf, np.inf, np.ones_like(on_time))
+        served = np.flatnonzero(demand[origin, origin + 1 :])
+        km = case.distance[origin, origin + 1 + served]
+        tonne_km = (demand[origin, origin + 1 + served] * km)[:, None] * line.ready_share[origin]
+        kinds = (freight, FREIGHT_PRICES), (_passenger_offers(line, origin), PASSENGER_PRICES)
+        offers = [(each._replace(journey=each.journey[served]), unit * prices) for each, prices in kinds]
         for product, share in enumerate(terms.share):
             by_freight, by_passenger = (_best_rates(line, origin, km, product, *each) for each in offers)
             on_time[product] |= (tonne_km * (np.maximum(by_freight[0], by_passenger[0]) >= 0)).any()

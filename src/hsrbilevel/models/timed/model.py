@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +37,7 @@ class TimedModel:
         self.demands = case.demand[None] if demands is None else demands
         self._line = line_of(case, self.demands)
         self._without_trains: float | None = None
+        self._known_prospects: Prospects | None = None
         self._conflict: list[Violation] = []
 
     def first_plan(self, workers: Workers) -> FirstPlan:
@@ -45,7 +45,7 @@ class TimedModel:
         first, self._conflict, is_proven = first_trains(self.case, self._line, workers)
         if first is None:
             return FirstPlan(None, -np.inf if is_proven else np.inf)
-        bound = self._prospects.profit_with_trains
+        bound = self._prospects(workers).profit_with_trains
         if not first:
             without = self._profit_without_trains(workers)
             bound = np.inf if without is None else max(bound, without)
@@ -77,7 +77,7 @@ class TimedModel:
             )
             return mean
 
-        revenue = self._prospects.revenue
+        revenue = self._known_prospects.revenue if self._known_prospects else np.inf
         return AllPlans(plans, revenue - (plans * self.case.train_cost).sum(axis=(1, 2)), estimate, DOUBT * revenue)
 
     def improve(
@@ -114,14 +114,17 @@ class TimedModel:
             table = scenario_table(self.scenario_names, profits)
             result = replace(result, revenue=float(profits.mean()) + result.cost, scenarios=table)
         without = result.profit if not result.trains else self._profit_without_trains(workers)
-        return replace(result, profit_without_trains=without, warnings=(*self._late_products(), *result.warnings))
+        return replace(
+            result, profit_without_trains=without, warnings=(*self._late_products(workers), *result.warnings)
+        )
 
     def explain_infeasibility(self, workers: Workers) -> tuple[list[Violation], list[Remark]]:
         return self._conflict, [Remark("remedy", "Require fewer trains: lower min_trains in the table services.")]
 
-    @cached_property
-    def _prospects(self) -> Prospects:
-        return prospects(self.case, self._line)
+    def _prospects(self, workers: Workers) -> Prospects:
+        if self._known_prospects is None:
+            self._known_prospects = workers.run(lambda: prospects(self.case, self._line, workers.halt))
+        return self._known_prospects
 
     def _trains(self, counts: Ints) -> Trains:
         return trains_of(self.case, counts, self.case.patterns.stops)
@@ -136,10 +139,10 @@ class TimedModel:
             self._without_trains = None if np.isnan(profit) else profit
         return self._without_trains
 
-    def _late_products(self) -> list[str]:
+    def _late_products(self, workers: Workers) -> list[str]:
         assert self.case.timing is not None
         products = self.case.timing.products
-        late = np.flatnonzero(~self._prospects.on_time & (products.share > 0)) if self.demands.any() else ()
+        late = np.flatnonzero(~self._prospects(workers).on_time & (products.share > 0)) if self.demands.any() else ()
         return [
             f"No train could deliver the product {products.names[at]} on time, so all of it goes to the rival. "
             "Look at its within_h and due_by, and at the ready times."

@@ -20,6 +20,9 @@ from hsrbilevel.search.model import FirstPlan
 from hsrbilevel.search.parameters import SearchParameters
 from hsrbilevel.search.state import SearchState, part_of_progress
 
+MOST_CANDIDATES = 8
+GRACE_SECONDS = 0.2
+
 
 class MadePatternModel(UntimedModel):
     def __init__(self, problem: Problem) -> None:
@@ -33,7 +36,7 @@ class MadePatternModel(UntimedModel):
         if first.plan is not None or first.bound == -np.inf:
             return first
         self._conflict = linked_stations(self.problem)
-        plans = [] if self._conflict else self._feasible(first_fit(self._fleet, workers), 1, workers)
+        plans = [] if self._conflict else self._confirmed(first_fit(self._fleet, workers), workers)
         if not plans and not self._conflict:
             self._conflict = no_loads_fit(self.problem, self._fleet, workers)
         return FirstPlan(next(iter(plans), None), -np.inf if self._conflict else first.bound)
@@ -46,18 +49,17 @@ class MadePatternModel(UntimedModel):
         whole, state.callback = state.callback, part_of_progress(state.callback, 0, 0.7)
         found = fewest_stops(fleet, [*map(_stops_by_train, starts)], state, rng, parameters)
         state.callback = part_of_progress(whole, 0.7, 1)
-        has_one_tariff = bool(found) and fleet.tariffs[len(found[0]) - 1] == fleet.tariffs[0]
-        with Workers(1) as patient:  # a stopped search still hands over what it has
-            plans = self._feasible(found, 1 if has_one_tariff or state.workers.stopped else parameters.members, patient)
-        state.fallback = next(iter(plans), state.fallback)
-        is_settled = bool(plans) and fleet.tariffs[plans[0].trains.sum() - 1] == fleet.tariffs[0]
-        if is_settled:
-            state.update_incumbent(plans[0], self._top_revenue - fleet.cost(_stops_by_train(plans[0])))
+        packed = self._confirmed(found, state.workers)
+        state.fallback = next(iter(packed), state.fallback)
+        if not packed:
+            if starts:
+                annealing.improve(self.problem, starts, state, rng, parameters)
+        elif fleet.tariffs[packed[0].trains.sum() - 1] == fleet.tariffs[0] and len(self.demands) == 1:
+            state.update_incumbent(packed[0], self._top_revenue - fleet.cost(_stops_by_train(packed[0])))
             state.end_generation(state.best_profit)
-        if not is_settled or len(self.demands) > 1:
+        else:
             polish = replace(parameters.scaled(parameters.effort_after_packing), hottest=parameters.hottest / 20)
-            if (starts := plans or starts) and not state.stop_at_bound(1e-9 * self._top_revenue):
-                annealing.improve(self.problem, starts, state, rng, polish if plans else parameters)
+            annealing.improve(self.problem, packed[: parameters.members], state, rng, polish)
         state.callback = whole
 
     def tighten_bound(self, state: SearchState, parameters: SearchParameters) -> None:
@@ -77,16 +79,19 @@ class MadePatternModel(UntimedModel):
             Remark("remedy", "Allow more stops at those stations, or give the trains larger holds.")
         ]
 
-    def _feasible(self, found: list[Bools], wanted: int, workers: Workers) -> list[Plan]:
-        """The first few that the linear programme confirms. Trains with few stops fill up, so they are paid best."""
-        plans: list[Plan] = []
-        for stops in found[: wanted + 4]:
-            plan = plan_of_trains(
-                self.case, self._fleet.slots[: len(stops)], stops[np.argsort(stops.sum(axis=1), kind="stable")]
-            )
-            if len(plans) < wanted and plan not in plans and self.is_feasible(plan, workers):
-                plans.append(plan)
-        return plans
+    def _confirmed(self, found: list[Bools], workers: Workers) -> list[Plan]:
+        """From the first that the linear programme confirms. A stopped search still gets a moment for that."""
+        plans = [self._plan_of(stops) for stops in found[:MOST_CANDIDATES]]
+        with Workers(1, GRACE_SECONDS) if workers.stopped else Workers(1, within=workers) as patient:
+            first = next((at for at, plan in enumerate(plans) if self.is_feasible(plan, patient)), len(plans))
+        if patient.stop_reason == "interrupted":
+            workers.stop("interrupted")
+        return [plan for at, plan in enumerate(plans) if at == first or (at > first and plan not in plans[:at])]
+
+    def _plan_of(self, stops: Bools) -> Plan:
+        """Trains with few stops fill up, so they get the best paid periods."""
+        by_size = stops[np.argsort(stops.sum(axis=1), kind="stable")]
+        return plan_of_trains(self.case, self._fleet.slots[: len(stops)], by_size)
 
 
 def _stops_by_train(plan: Plan) -> Bools:
