@@ -180,3 +180,9 @@ def test_required_trains_without_paths_are_named():
     assert (too_late.status, too_late.violations[1].constraint) == ("infeasible", "path")
     together = hb.solve(case.replace(services=[hb.ServiceTerms("12", pattern, min_trains=1) for pattern in "1234"]))
     assert together.status == "unknown" and "has no path" in together.warnings[1]
+
+
+def test_a_line_without_room_for_any_train_says_so():
+    case = timed_case("beijing-xian-timed")
+    result = hb.solve(case.replace(timing=replace(case.timing, headway_min=600)))
+    assert result.trains == 0 and "No freight train that was tried can run" in result.warnings[0]

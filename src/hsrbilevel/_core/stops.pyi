@@ -12,14 +12,14 @@ def pack(
     max_stops: _Floats,
     fixed_trains: int,
     seed: int,
-    schedule: tuple[float, float, float],
+    schedule: tuple[float, float, float, int],
     halt: _Ints,
 ) -> list[_Bools]:
-    """The best and the next best stops found, as trains × stations. The freight fits them to single precision.
+    """The last good stops found, the best first, as trains × stations. The freight fits them to single precision.
 
     `demand` is counted in holds. `start` must serve every pair within `max_stops`, and need not fit. Only the
-    `optional` stations change, and none of the first `fixed_trains`. `schedule` has the work, in pairs restowed, and
-    the first and last temperature, in stops.
+    `optional` stations change, and none of the first `fixed_trains`. `schedule` has the work, in pairs restowed; the
+    first and last temperature, in stops; and how many stops below the best to hold the search.
     """
 
 def best_trains(

@@ -11,6 +11,9 @@ from hsrbilevel._core.stopping.stowage cimport crowding, fits, reserve_stowage, 
 
 import numpy as np
 
+cdef enum:
+    PLANS_KEPT = 24
+
 
 cdef void settle(Packing* state, int sweeps) noexcept nogil:
     sum_loads(&state.stowage)
@@ -22,15 +25,17 @@ cdef void settle(Packing* state, int sweeps) noexcept nogil:
 cdef void anneal(
     Packing* state, double work, double hottest, double coldest, const int64_t* halt, int64_t* best, int64_t* found
 ) noexcept nogil:
-    """`best` has room for two plans, and takes each new one in turn."""
+    """`best` takes each better plan in turn, and now and then one that is as good."""
     cdef Py_ssize_t at, tries = 0, stations = state.stowage.stations, size = stations * state.stowage.trains
     cdef bint has_moved = True
+    cdef double next_sample = 0
     settle(state, 20)
     while not is_raised(halt):
-        if has_moved and state.stops < state.fewest and fits(&state.stowage):
+        if has_moved and state.stops < state.fewest + (state.stowage.work > next_sample) and fits(&state.stowage):
             for at in range(size):
-                best[found[0] % 2 * size + at] = stops_there(&state.stowage, at // stations, at % stations)
+                best[found[0] % PLANS_KEPT * size + at] = stops_there(&state.stowage, at // stations, at % stations)
             state.fewest, found[0] = state.stops, found[0] + 1
+            next_sample = state.stowage.work + work / (2 * PLANS_KEPT)
         if state.stowage.work >= work or state.optional_count == 0:
             return
         has_moved, tries = try_move(state, hottest + (coldest - hottest) * state.stowage.work / work), tries + 1
@@ -48,9 +53,9 @@ def pack(demand, start, optional, max_stops, Py_ssize_t fixed_trains, uint64_t s
     cdef Arena arena
     if stations < 2 or not 0 <= fixed_trains <= trains or trains < 1:
         raise ValueError("there is nothing to pack")
-    work, hottest, coldest = schedule
+    work, hottest, coldest, state.aim = schedule
     state.price_step = 400 / max(work, 4e5)
-    plans = np.zeros((2, trains, stations), dtype=np.int64)
+    plans = np.zeros((PLANS_KEPT, trains, stations), dtype=np.int64)
     cdef int64_t* best = integers_out(plans, plans.shape)
     state.optional_count, state.optional = len(optional), indices(optional, len(optional), stations)
     state.max_stops, state.fixed_trains, state.rng = doubles(max_stops, (stations,)), fixed_trains, seed
@@ -70,7 +75,7 @@ def pack(demand, start, optional, max_stops, Py_ssize_t fixed_trains, uint64_t s
             anneal(&state, work, hottest, coldest, halted, best, &found)
     finally:
         release(&arena)
-    return [plans[(found - 1 - at) % 2] > 0 for at in range(min(found, 2))]
+    return [plans[(found - 1 - at) % PLANS_KEPT] > 0 for at in range(min(found, PLANS_KEPT))]
 
 
 def best_trains(value, size, stop_cost, always, promising, double floor, Py_ssize_t most_work, halt):

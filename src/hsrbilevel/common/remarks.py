@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken constraint: `period`, `demand`, `station`, `service` or `hold`."""
+    """A broken constraint: `period`, `demand`, `station`, `service`, `hold` or `path`."""
 
     constraint: str
     message: str

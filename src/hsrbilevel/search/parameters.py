@@ -42,7 +42,7 @@ class SearchParameters:
     packing_hottest: float = 0.2
     packing_coldest: float = 0.08
     packing_restart_size: float = 160  # trains × stations
-    effort_after_packing: float = 0.2
+    effort_after_packing: float = 0.1
     column_work: float = 8e7  # of the bound, in pairs priced
 
     # The timed search. Its length is counted in plans, and its margins in shares of revenue.

@@ -1,7 +1,7 @@
 # Simulated annealing for the fewest stops with which the freight fits a number of trains.
 #
 # Every pair with demand keeps a train. The energy is the stops plus a price times the stowage's crowding, and the price
-# moves so as to hold the search two stops below the best that is known to fit.
+# moves so as to hold the search a stop or two below the best that is known to fit.
 
 from libc.math cimport exp2, log
 from libc.stdint cimport int64_t, uint64_t
@@ -24,6 +24,7 @@ cdef struct Packing:
     Py_ssize_t fixed_trains  # the first trains keep their stops
     int* stopping            # [station]
     Py_ssize_t stops, fewest
+    Py_ssize_t aim           # how many stops below the fewest to hold the search
     double crowding, price, price_step
     uint64_t rng
 
@@ -160,7 +161,7 @@ cdef inline bint seems_to_reach(Packing* state, const Flips* flips, double thres
 cdef inline bint try_move(Packing* state, double temperature) noexcept nogil:
     """Whether a move was made."""
     cdef Flips flips
-    cdef Py_ssize_t stops = state.stops
+    cdef Py_ssize_t stops = state.stops, wanted
     cdef double threshold
     cdef bint is_taken = False
     state.stowage.work += 1
@@ -176,7 +177,8 @@ cdef inline bint try_move(Packing* state, double temperature) noexcept nogil:
         is_taken = crowds_less_than(state, &flips, threshold)
         if not is_taken:
             undo(&state.stowage)
-    state.price *= 1 + state.price_step * (-1 if stops > state.fewest - 2 else 1 if stops < state.fewest - 2 else 0.25)
+    wanted = state.fewest - state.aim
+    state.price *= 1 + state.price_step * (-1 if stops > wanted else 1 if stops < wanted else 0.25)
     state.price = min(max(state.price, 0.04), 40)
     if not is_taken:
         flip_all(state, &flips)

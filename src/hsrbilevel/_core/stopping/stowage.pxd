@@ -14,7 +14,7 @@ from hsrbilevel._core.common.singles cimport (
 
 
 cdef enum:
-    HOLD = 36
+    HOLD = 44
     SKIPS = 1 << 30  # the height of a train that does not stop
 
 

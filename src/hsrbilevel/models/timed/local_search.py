@@ -59,6 +59,10 @@ class LocalSearch:
             self._scan_around(elite)
             self._state.end_generation(elite.profit)
             done = max(done, min(len(self._neighbours.known) / self._budget(), 1))
+        if list(self._elites) == [()] and self._case.period_limit.any() and not self._state.workers.stopped:
+            self._state.warnings.append(
+                "No freight train that was tried can run. Evaluate a plan to see what blocks it."
+            )
         return [elite.trains for elite in sorted(self._elites.values(), key=lambda elite: -elite.profit)]
 
     def _budget(self) -> float:

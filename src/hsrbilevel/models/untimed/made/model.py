@@ -15,12 +15,13 @@ from hsrbilevel.models.untimed.made.fleet import fleet_of
 from hsrbilevel.models.untimed.made.stop_limits import linked_stations, no_loads_fit
 from hsrbilevel.models.untimed.made.stop_search import fewest_stops, first_fit
 from hsrbilevel.models.untimed.model import UntimedModel
+from hsrbilevel.models.untimed.period_classes import PeriodClasses
 from hsrbilevel.models.untimed.problem import Problem
 from hsrbilevel.search.model import FirstPlan
 from hsrbilevel.search.parameters import SearchParameters
 from hsrbilevel.search.state import SearchState, part_of_progress
 
-MOST_CANDIDATES = 8
+MOST_CANDIDATES = 48
 GRACE_SECONDS = 0.2
 
 
@@ -59,7 +60,7 @@ class MadePatternModel(UntimedModel):
             state.end_generation(state.best_profit)
         else:
             polish = replace(parameters.scaled(parameters.effort_after_packing), hottest=parameters.hottest / 20)
-            annealing.improve(self.problem, packed[: parameters.members], state, rng, polish)
+            annealing.improve(self.problem, self._best_paid(packed, state)[: parameters.members], state, rng, polish)
         state.callback = whole
 
     def tighten_bound(self, state: SearchState, parameters: SearchParameters) -> None:
@@ -87,6 +88,20 @@ class MadePatternModel(UntimedModel):
         if patient.stop_reason == "interrupted":
             workers.stop("interrupted")
         return [plan for at, plan in enumerate(plans) if at == first or (at > first and plan not in plans[:at])]
+
+    def _best_paid(self, plans: list[Plan], state: SearchState) -> list[Plan]:
+        """Plans with equally many stops differ in how much freight takes their worst paid trains."""
+        most = max(int(plan.trains.sum()) for plan in plans)
+        classes = PeriodClasses(self.problem, most, self.problem.mean_demand[None])
+
+        def profit(plan: Plan) -> float:
+            chain = classes.chain(0, state.workers.halt)
+            chain.start_from(classes.rows_of(plan), 1e-4 * self._top_revenue)
+            return chain.profit
+
+        profits = np.array(state.workers.map(profit, plans))
+        state.evaluations += len(plans)
+        return [plans[at] for at in np.argsort(-profits, kind="stable")]
 
     def _plan_of(self, stops: Bools) -> Plan:
         """Trains with few stops fill up, so they get the best paid periods."""

@@ -21,6 +21,7 @@ class Start(NamedTuple):
     stops: Bools  # trains × stations
     # Where few trains run, one that stops everywhere is often best, and a search that lets it go does not get it back.
     keeps_first_train: bool
+    is_polished: bool = False
 
 
 def first_fit(fleet: Fleet, workers: Workers) -> list[Bools]:
@@ -59,11 +60,11 @@ def fewest_stops(
             state.workers.map(partial(_pack, fleet, work[nth - 1], parameters, state.workers), tasks),
             strict=True,
         ):
-            found = [*(start._replace(stops=stops) for stops in plans), *found]
+            found = [*(Start(stops, start.keeps_first_train) for stops in plans), *found]
         found.sort(key=lambda each: fleet.rough_loss(each.stops))
         if not found or not state.report("choosing stops", nth / rounds):
             break
-        starts = [found[0], _second_start(fleet, found, tried, nth, parameters)]
+        starts = [found[0]._replace(is_polished=True), _second_start(fleet, found, tried, nth, parameters)]
         tried.add(len(starts[1].stops))
     return [each.stops for each in found]
 
@@ -117,8 +118,11 @@ def _work(fleet: Fleet, trains: int, parameters: SearchParameters) -> float:
 def _pack(
     fleet: Fleet, work: float, parameters: SearchParameters, workers: Workers, task: tuple[Start, int]
 ) -> list[Bools]:
-    (stops, keeps_first_train), seed = task
-    schedule = work, parameters.packing_hottest, parameters.packing_coldest
+    (stops, keeps_first_train, is_polished), seed = task
+    # The last stop to be saved is rare, and is found most often within a narrow span of temperatures.
+    hottest, coldest = parameters.packing_hottest, parameters.packing_coldest
+    narrower = is_polished * (hottest - coldest) / 4
+    schedule = work, hottest - narrower, coldest + narrower, 2 - is_polished
     optional, start = np.flatnonzero(~fleet.always), stops.astype(np.int64)
     return kernel.pack(
         fleet.peak_holds, start, optional, fleet.max_stops, keeps_first_train, seed, schedule, workers.halt
