@@ -22,6 +22,14 @@ class _Equilibrium(TypedDict):
     beckmann: float
     trace: _Floats  # iterations × (relative gap, step, Beckmann sum)
 
+BUNDLE: int  # plans that are solved together, one in each vector lane
+
+def bundled_profits(arrays: Any, plans: _Ints, tolerance: float, halt: _Ints) -> _Floats:
+    """Exact profits under daily-quota, in the first scenario, of each `BUNDLE` plans in turn.
+
+    NaN leaves a plan to `profits`: it is left over, unlike its neighbours, slow to settle, or cannot carry the freight.
+    """
+
 def profits(arrays: Any, plans: _Ints, method: _Method, halt: _Ints) -> tuple[_Floats, NDArray[np.bool_]]:
     """Profits, as plans × scenarios, and which plans did not converge.
 

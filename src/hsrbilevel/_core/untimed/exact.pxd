@@ -11,6 +11,9 @@ from hsrbilevel._core.untimed.holds cimport (
 )
 from hsrbilevel._core.untimed.impedance cimport demand_tonne_km, price_paths, relative_gap, weighted_total
 from hsrbilevel._core.untimed.loading cimport cheapest_loading
+from hsrbilevel._core.untimed.momentum cimport (
+    Momentum, cancelling, next_push, restart, review_push, start_momentum, unsettled_share,
+)
 from hsrbilevel._core.untimed.network cimport Network, take_vectors
 from hsrbilevel._core.untimed.paths cimport (
     Paths, measure_inverse_slopes, reserve_paths, start_cold, start_warm, sum_into_arcs,
@@ -18,24 +21,18 @@ from hsrbilevel._core.untimed.paths cimport (
 from hsrbilevel._core.untimed.sweep cimport Sweep, reserve_sweep, sweep
 
 
-cdef enum:
-    LONGEST_RUN = 256  # arc flows are kept up by differences, whose rounding the momentum would let grow
-
-
 cdef struct Exact:
     Paths paths
     Sweep scratch
     Holds holds
+    Momentum momentum
     vec* earlier_loaded  # [station][service]: arc flows a sweep ago
     vec* earlier_aboard
     vec* pushed          # `aboard` where the last sweep began
     Py_ssize_t sweeps
-    Py_ssize_t run       # sweeps since momentum restarted
-    Py_ssize_t last_run, longest_run
     Py_ssize_t age       # sweeps since the tolls changed
-    double tonne_km, beckmann, least_residual, last_moved, last_overload
-    double first_residual  # of the present run
-    double unsettled     # an estimate of the share of tonne-km that is still on the wrong service
+    double tonne_km, last_moved, last_overload
+    double unsettled     # see `unsettled_share`
     double overload      # see `hold_error`
 
 
@@ -47,19 +44,6 @@ cdef inline int reserve_exact(Exact* state, Arena* arena, Py_ssize_t stations, P
     state.earlier_aboard = take_vectors(arena, stations, services)
     state.pushed = take_vectors(arena, stations, services)
     return 0
-
-
-cdef inline void restart(Exact* state) noexcept nogil:
-    state.last_run, state.run, state.least_residual = state.run, 0, INFINITY
-
-
-cdef inline void review_run(Exact* state, double residual) noexcept nogil:
-    """Momentum can keep the flows swinging for ever. A run that gained nothing makes the next ones shorter."""
-    if residual < state.first_residual:
-        state.longest_run = min(state.longest_run * 5 // 4, LONGEST_RUN)
-    elif state.last_run >= 16:
-        state.longest_run = state.last_run // 2
-    state.first_residual = residual
 
 
 cdef inline bint begin(Network* net, Exact* state, const Network* parent, const Exact* known) noexcept nogil:
@@ -94,11 +78,10 @@ cdef inline void resume(Network* net, Exact* state, bint has_tolls) noexcept nog
     if has_tolls:
         update_tolls(net, &state.holds, &state.scratch, LEAST_PENALTY_FACTOR)
         measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
-    state.sweeps = state.age = state.run = 0
-    state.longest_run, state.first_residual = LONGEST_RUN, INFINITY
-    state.beckmann = state.last_moved = state.last_overload = state.unsettled = INFINITY
+    state.sweeps = state.age = 0
+    state.last_moved = state.last_overload = state.unsettled = INFINITY
     state.overload = 0
-    restart(state)
+    start_momentum(&state.momentum)
 
 
 cdef inline void push_arcs(Network* net, Exact* state, double momentum) noexcept nogil:
@@ -117,7 +100,7 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
     """Measure how far the flows moved, and restart the momentum if it carried them too far."""
     cdef Py_ssize_t station, at
     cdef vec zero = spread(0), moved = zero, along = zero, residual = zero, length, step, correction, weighted
-    cdef double beckmann = weighted_total(net, 0.5), share, left
+    cdef double beckmann = weighted_total(net, 0.5), share
     if state.holds.watching:
         beckmann += penalty(net, &state.holds)
     for station in range(net.stations - 1):
@@ -130,18 +113,9 @@ cdef inline void review_sweep(Network* net, Exact* state) noexcept nogil:
             moved += length * (magnitude(step) + magnitude(net.loaded[at] - state.earlier_loaded[at]))
             along += weighted * step
             residual += weighted * correction
-    left = lane_sum(residual)
-    if state.run == 0:
-        review_run(state, left)
-    # The last test guards the end, where the Beckmann sum changes by less than its rounding.
-    if beckmann > state.beckmann * (1 + 1e-13) or lane_sum(along) < 0 or left > 16 * state.least_residual:
-        restart(state)
-    elif state.sweeps > 1:
-        state.run, state.least_residual = state.run + 1, min(state.least_residual, left)
-    state.beckmann = beckmann
+    review_push(&state.momentum, state.sweeps, beckmann, lane_sum(along), lane_sum(residual))
     share = lane_sum(moved) / state.tonne_km if state.tonne_km > 0 else 0
-    # A problem that has taken many sweeps is a slow one, and has further to go for each step that it still takes.
-    state.unsettled = max(share, state.last_moved) * (1 + 0.25 * state.sweeps)
+    state.unsettled = unsettled_share(share, state.last_moved, state.sweeps)
     state.last_moved = share
 
 
@@ -166,18 +140,15 @@ cdef inline bint review_holds(Network* net, Exact* state) noexcept nogil:
     update_tolls(net, &state.holds, &state.scratch, penalty_factor)
     measure_inverse_slopes(net, &state.paths, state.scratch.onward_slope, state.scratch.added)
     state.age, state.last_overload = 0, state.overload
-    state.beckmann = state.first_residual = INFINITY
-    restart(state)
+    state.momentum.beckmann = state.momentum.first_residual = INFINITY
+    restart(&state.momentum)
     return True
 
 
 cdef inline bint advance(Network* net, Exact* state) noexcept nogil:
     """One sweep. False if it proves that the freight cannot fit."""
-    cdef double momentum = state.run / (state.run + 1.2)
-    if state.run >= state.longest_run:
-        restart(state)
-        momentum = 0
-    if state.run == 0 and state.sweeps > 32:
+    cdef double momentum = next_push(&state.momentum)
+    if state.momentum.run == 0 and state.sweeps > 32:
         sum_into_arcs(net, &state.paths)
     push_arcs(net, state, momentum)
     if state.holds.watching:
@@ -189,13 +160,8 @@ cdef inline bint advance(Network* net, Exact* state) noexcept nogil:
 
 
 cdef inline double revenue_error(const Network* net, const Exact* state, double tariff_range) noexcept nogil:
-    """An estimate, for the end of a run.
-
-    `unsettled` sums the errors of all arcs, and on many arcs most of that cancels. Steps are short just after a
-    restart, however far there is to go, so no such allowance is made then.
-    """
-    cdef double cancelling = min(0.035 * net.legs, 2.0 * state.run, 20)
-    return min(state.unsettled, 1) * state.tonne_km * tariff_range / max(cancelling, 1)
+    """An estimate, for the end of a run."""
+    return min(state.unsettled, 1) * state.tonne_km * tariff_range / cancelling(&state.momentum, net.legs)
 
 
 cdef inline double cheapest_within_quotas(const Network* net, const Paths* paths) noexcept nogil:

@@ -12,7 +12,7 @@ from hsrbilevel.data.case import Case
 from hsrbilevel.data.constraints import tight_limits
 from hsrbilevel.data.plan import Plan, listing_patterns_of
 from hsrbilevel.models.untimed.assignment.corridor import corridor_of
-from hsrbilevel.models.untimed.assignment.equilibrium import EXACT, FAST, Method, value_plans
+from hsrbilevel.models.untimed.assignment.equilibrium import EXACT, FAST, Method, value_in_bundles, value_plans
 from hsrbilevel.models.untimed.assignment.hold_fit import hold_violations, least_overload
 from hsrbilevel.models.untimed.assignment.loads import Loads, assign
 from hsrbilevel.models.untimed.explain import plan_remarks
@@ -95,8 +95,14 @@ def evaluate_robust_plan(problem: Problem, plan: Plan, method: Method, workers: 
 def profits(case: Case, capacity: str, trains: Ints, workers: Workers) -> Floats:
     """Of plans × periods × patterns, to 1e-6 of revenue. NaN for a plan that cannot carry the freight."""
     corridor = corridor_of(case, capacity)
-    values, cut_short = value_plans(corridor, trains, FAST, workers)
-    for plan in np.flatnonzero(cut_short):
+    values = np.full((len(trains), 1), np.nan)
+    if capacity == "daily-quota" and len(trains) > 1:
+        values[:, 0] = value_in_bundles(corridor, trains, workers)
+    left = np.flatnonzero(np.isnan(values))
+    if not len(left):
+        return values[:, 0]
+    values[left], cut_short = value_plans(corridor, trains if len(left) == len(trains) else trains[left], FAST, workers)
+    for plan in left[cut_short]:
         workers.raise_if_interrupted()
         if capacity == "shared-hold":
             shortage = least_overload(case, trains[plan].sum(axis=0), case.demand, workers)

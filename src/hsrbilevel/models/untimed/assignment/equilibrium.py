@@ -33,9 +33,23 @@ def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Worker
     """Profits as plans × scenarios, and which plans did not converge. NaN where the freight cannot be carried."""
     if len(plans) <= 1 and np.count_nonzero(plans) * corridor.demand.size <= MOST_PATHS_AT_HAND:
         return valuation.profits(corridor, plans, method, workers.halt)
-    shares = 1 if workers.threads == 1 else max(min(len(plans), workers.threads * SHARES_PER_THREAD), 1)
-    ends = len(plans) - np.rint(len(plans) * np.linspace(1, 0, shares + 1) ** 2).astype(int)
     parts = workers.map(
-        lambda span: valuation.profits(corridor, plans[span[0] : span[1]], method, workers.halt), pairwise(ends)
+        lambda share: valuation.profits(corridor, plans[share], method, workers.halt), _shares(len(plans), workers)
     )
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def value_in_bundles(corridor: Corridor, plans: Ints, workers: Workers) -> Floats:
+    """Profits under daily-quota, as closely as `FAST`. NaN for the plans that are left to `value_plans`."""
+    # Shares hold whole bundles, so that a plan has the same neighbours with any number of threads.
+    shares = _shares(len(plans), workers, valuation.BUNDLE)
+    return np.concatenate(
+        workers.map(lambda share: valuation.bundled_profits(corridor, plans[share], FAST.tolerance, workers.halt), shares)
+    )
+
+
+def _shares(plans: int, workers: Workers, unit: int = 1) -> list[slice]:
+    units = -(-plans // unit)
+    count = 1 if workers.threads == 1 else min(units, workers.threads * SHARES_PER_THREAD)
+    ends = {units - round(units * (left / count) ** 2) for left in range(count)}
+    return [slice(first * unit, end * unit) for first, end in pairwise([0, *sorted(ends or {0})])]
