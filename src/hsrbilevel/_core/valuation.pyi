@@ -39,6 +39,9 @@ def profits(arrays: Any, plans: _Ints, method: _Method, halt: _Ints) -> tuple[_F
 def equilibrium(arrays: Any, trains: _Ints, method: _Method, halt: _Ints) -> _Equilibrium | None:
     """One plan in full, in the first scenario. None if the freight cannot be carried."""
 
+def repair(rules: Any, plans: _Ints, seed: int, halt: _Ints) -> NDArray[np.bool_]:
+    """Repair the plans in place, and return which of them now meet Eq. (12)."""
+
 def fitness(profit: _Floats) -> _Floats:
     """Eq. (23), from 0 for the worst plan to 1 for the best."""
 

@@ -1,7 +1,7 @@
 """Equilibria and profits of given plans. valuation.pyi describes the functions."""
 
 from libc.math cimport INFINITY, NAN
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from hsrbilevel._core.common.buffers cimport doubles, doubles_out, integers, integers_out, is_raised
@@ -20,6 +20,7 @@ from hsrbilevel._core.untimed.loading cimport cheapest_loading
 from hsrbilevel._core.untimed.network cimport QUOTA_SLACK, Network, build_arcs, choose_scenario, reserve_network
 from hsrbilevel._core.untimed.paths cimport sum_into_arcs
 from hsrbilevel._core.untimed.profit cimport open_services, revenue, tariff_range
+from hsrbilevel._core.untimed.repair cimport Repair, bind_repair, repair_plan
 from hsrbilevel._core.untimed.slots cimport Slot, Slots, is_quicker_together, line_up
 
 import numpy as np
@@ -286,6 +287,25 @@ def equilibrium(arrays, trains, method, halt):
         "beckmann": beckmann(net),
         "trace": trace[: assigner.iterations].copy(),
     }
+
+
+def repair(rules, plans, uint64_t seed, halt):
+    cdef Py_ssize_t plan, count = len(plans)
+    cdef int64_t* trains = integers_out(plans, (count, *rules.least.shape))
+    cdef const int64_t* halted = integers(halt, (1,))
+    met = np.empty(count, dtype=np.int64)
+    cdef int64_t* meets_needs = integers_out(met, (count,))
+    cdef Repair state
+    cdef Arena arena
+    state.random, arena.count = seed, 0
+    try:
+        bind_repair(&state, &arena, rules)
+        with nogil:
+            for plan in range(count):
+                meets_needs[plan] = repair_plan(&state, trains + plan * state.periods * state.patterns, halted)
+    finally:
+        release(&arena)
+    return met > 0
 
 
 def fitness(profit):

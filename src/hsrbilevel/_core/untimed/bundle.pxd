@@ -18,10 +18,11 @@ cdef struct Stop:  # what every path through it needs; `Sweep` explains the term
 
 
 cdef struct Arcs:  # those that leave a stop
-    vec depart_free, depart_slope, stop_free, stop_slope, travel_free, travel_slope
-    vec served  # 1 where the lane's service stops, and 0 elsewhere
+    # Boarding costs boarding_free + boarding_slope · loaded - stop_slope · aboard more than passing through.
+    vec boarding_free, boarding_slope, stop_slope, onward_free
     vec loaded, earlier_loaded, earlier_aboard, pushed
     vec earning  # for each tonne aboard
+    vec served   # 1 where the lane's service stops, and 0 elsewhere
     double leg_km, section_km  # to the slot's next stop, and to the next station
 
 
@@ -67,15 +68,15 @@ cdef inline int reserve_bundle(Bundle* bundle, Arena* arena, const Slots* slots,
 
 
 cdef inline void copy_arcs(
-    Arcs* arcs, Py_ssize_t lane, const Network* net, Py_ssize_t service, Py_ssize_t station
+    Arcs* arcs, Stop* stop, Py_ssize_t lane, const Network* net, Py_ssize_t service, Py_ssize_t station
 ) noexcept nogil:
     cdef Py_ssize_t at = station * net.blocks * LANES + service
-    (<double*>&arcs.depart_free)[lane] = (<double*>net.depart_free)[at]
-    (<double*>&arcs.depart_slope)[lane] = (<double*>net.depart_slope)[at]
-    (<double*>&arcs.stop_free)[lane] = (<double*>net.stop_free)[at]
-    (<double*>&arcs.stop_slope)[lane] = (<double*>net.stop_slope)[at]
-    (<double*>&arcs.travel_free)[lane] = (<double*>net.travel_free)[at]
-    (<double*>&arcs.travel_slope)[lane] = (<double*>net.travel_slope)[at]
+    cdef double stop_free = (<double*>net.stop_free)[at], stop_slope = (<double*>net.stop_slope)[at]
+    (<double*>&arcs.boarding_free)[lane] = (<double*>net.depart_free)[at] - stop_free
+    (<double*>&arcs.boarding_slope)[lane] = (<double*>net.depart_slope)[at] + stop_slope
+    (<double*>&arcs.stop_slope)[lane] = stop_slope
+    (<double*>&arcs.onward_free)[lane] = (<double*>net.travel_free)[at] + stop_free
+    (<double*>&stop.onward_slope)[lane] = (<double*>net.travel_slope)[at] + stop_slope
     (<double*>&arcs.served)[lane] = stops_at(net.service[service].stops, station)
     (<double*>&arcs.earning)[lane] = net.service[service].tariff * arcs.leg_km
 
@@ -83,7 +84,7 @@ cdef inline void copy_arcs(
 cdef inline void lay_stops(Bundle* bundle, const Slots* slots, const Network* nets) noexcept nogil:
     cdef const double* km = nets.corridor.km
     cdef int[MOST_STATIONS] stations
-    cdef Py_ssize_t slot, nth, count, lane, stop = 0
+    cdef Py_ssize_t slot, nth, count, lane, service, stop = 0
     cdef Arcs* arcs
     memset(bundle.stop, 0, bundle.stops * sizeof(Stop))
     memset(bundle.arcs, 0, bundle.stops * sizeof(Arcs))
@@ -95,9 +96,9 @@ cdef inline void lay_stops(Bundle* bundle, const Slots* slots, const Network* ne
                 arcs.leg_km = km[stations[nth + 1]] - km[stations[nth]]
                 arcs.section_km = km[stations[nth] + 1] - km[stations[nth]]
             for lane in range(LANES):
-                if slots.slot[slot].service[lane] >= 0:
-                    copy_arcs(arcs, lane, &nets[lane], slots.slot[slot].service[lane], stations[nth])
-            bundle.stop[stop].onward_slope = arcs.stop_slope + arcs.travel_slope
+                service = slots.slot[slot].service[lane]
+                if service >= 0:
+                    copy_arcs(arcs, &bundle.stop[stop], lane, &nets[lane], service, stations[nth])
             stop += 1
         bundle.last_stop[slot] = stop - 1
 
@@ -119,7 +120,7 @@ cdef inline void lay_boardings(Bundle* bundle, const Slots* slots, int* next_sto
 cdef inline void measure_slopes(Bundle* bundle, Place boarding) noexcept nogil:
     """Leave the inverse slope of each path from this stop in the `cost` of the stop where it ends."""
     cdef const Arcs* first = &bundle.arcs[boarding.stop]
-    cdef vec so_far = first.depart_slope - first.stop_slope
+    cdef vec so_far = first.boarding_slope - first.stop_slope - first.stop_slope
     cdef Py_ssize_t stop
     for stop in range(boarding.stop + 1, bundle.last_stop[boarding.slot] + 1):
         so_far += bundle.stop[stop - 1].onward_slope

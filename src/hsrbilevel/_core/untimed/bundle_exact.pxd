@@ -34,16 +34,15 @@ cdef struct Lane:
 cdef inline void sum_up(const Bundle* bundle, Totals* totals) noexcept nogil:
     cdef Py_ssize_t at
     cdef const Arcs* arcs
-    cdef vec zero = spread(0), half = spread(0.5), aboard, through, step, correction, weighted
+    cdef vec zero = spread(0), half = spread(0.5), aboard, slope, step, correction, weighted
     cdef vec beckmann = zero, moved = zero, along = zero, residual = zero, revenue = zero
     for at in range(bundle.stops):
         arcs, aboard = &bundle.arcs[at], bundle.stop[at].aboard
-        through, step, correction = aboard - arcs.loaded, aboard - arcs.earlier_aboard, aboard - arcs.pushed
-        weighted = bundle.stop[at].onward_slope * correction
+        slope, step, correction = bundle.stop[at].onward_slope, aboard - arcs.earlier_aboard, aboard - arcs.pushed
+        weighted = slope * correction
         beckmann += (
-            arcs.loaded * (arcs.depart_free + half * arcs.depart_slope * arcs.loaded)
-            + through * (arcs.stop_free + half * arcs.stop_slope * through)
-            + aboard * (arcs.travel_free + half * arcs.travel_slope * aboard)
+            arcs.loaded * (arcs.boarding_free + half * arcs.boarding_slope * arcs.loaded - arcs.stop_slope * aboard)
+            + aboard * (arcs.onward_free + half * slope * aboard)
         )
         moved += (
             spread(arcs.leg_km) * magnitude(step)

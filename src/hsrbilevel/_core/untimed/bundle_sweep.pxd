@@ -9,10 +9,7 @@ cdef inline void price_onwards(Bundle* bundle, Place boarding) noexcept nogil:
     cdef const Arcs* arcs = &bundle.arcs[boarding.stop]
     cdef Stop* stop = &bundle.stop[boarding.stop]
     cdef const Stop* last = &bundle.stop[bundle.last_stop[boarding.slot]]
-    cdef vec so_far = (
-        arcs.depart_free + arcs.depart_slope * arcs.loaded
-        - arcs.stop_free - arcs.stop_slope * (stop.aboard - arcs.loaded)
-    )
+    cdef vec so_far = arcs.boarding_free + arcs.boarding_slope * arcs.loaded - arcs.stop_slope * stop.aboard
     while stop < last:
         so_far += stop.fixed + stop.onward_slope * stop.aboard
         stop += 1
@@ -65,9 +62,9 @@ cdef inline void split_pair(Bundle* bundle, Py_ssize_t pair, const vec* momentum
     for path in range(count):
         place, slope = alighting[path], inverse_slope[path]
         beyond = added[place.slot]
+        stops[place.stop].aboard += beyond
         others = beyond - (present[path] + push * (present[path] - flow[path]))
         wish = if_less(zero, slope, (level - stops[place.stop].cost) * slope - others)
-        stops[place.stop].aboard += beyond
         added[place.slot] = others
         wishes[path] = wish
         taken += greater(wish, zero)
@@ -96,7 +93,7 @@ cdef inline void push_bundle(Bundle* bundle, const vec* momentum) noexcept nogil
         arcs.pushed = bundle.stop[at].aboard = aboard + push * (aboard - arcs.earlier_aboard)
         arcs.earlier_loaded = loaded
         arcs.earlier_aboard = aboard
-        bundle.stop[at].fixed = arcs.stop_free + arcs.travel_free - arcs.stop_slope * arcs.loaded
+        bundle.stop[at].fixed = arcs.onward_free - arcs.stop_slope * arcs.loaded
 
 
 cdef inline void sweep_bundle(Bundle* bundle, const vec* momentum) noexcept nogil:
