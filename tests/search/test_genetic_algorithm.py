@@ -50,6 +50,19 @@ def test_repair_gives_a_feasible_plan_or_says_it_cannot(seed):
             assert np.array_equal(repair(repaired[feasible], workers)[0], repaired[feasible])
 
 
+def test_repair_thins_a_period_evenly():
+    case = known_case("beijing-xian")
+    case = case.replace(demand=case.demand * 1e-6)
+    period, plans = case.period_limit.argmax(), np.zeros((4000, *case.shape), dtype=int)
+    limit, everywhere = case.period_limit[period], case.patterns.stops.sum(axis=1).argmax()
+    plans[:, period - 1, everywhere] = 1
+    plans[:, period, :3] = limit, 2, 1
+    with Workers(1) as workers:
+        repaired, _ = Repair(Problem.of(case, "daily-quota"), np.random.default_rng(0))(plans, workers)
+    assert (repaired[:, period].sum(axis=1) == limit).all()
+    assert repaired[:, period].mean(axis=0) == pytest.approx(plans[0, period] * limit / (limit + 3), abs=0.03)
+
+
 @pytest.mark.parametrize("formulation", ["consistent", "literal"])
 def test_the_result_is_feasible_exact_and_the_best_seen(formulation, monkeypatch):
     case, seen, solve = known_case("tiny"), [], genetic.Valuer._solve

@@ -7,8 +7,7 @@ from libc.string cimport memcpy, memset
 from hsrbilevel._core.common.buffers cimport doubles, doubles_out, integers, integers_out, is_raised
 from hsrbilevel._core.common.lanes cimport LANES, vec
 from hsrbilevel._core.common.memory cimport Arena, release, take
-from hsrbilevel._core.untimed.bundle cimport Bundle, lay_boardings, lay_paths, lay_stops, reserve_bundle
-from hsrbilevel._core.untimed.bundle_exact cimport settle_bundle
+from hsrbilevel._core.untimed.bundler cimport Bundler, reserve_bundler, value_bundle
 from hsrbilevel._core.untimed.corridor cimport Corridor, bind_corridor
 from hsrbilevel._core.untimed.exact cimport Exact, advance, begin, exact_gap, reserve_exact, revenue_error
 from hsrbilevel._core.untimed.fitness cimport scale_fitness
@@ -21,11 +20,11 @@ from hsrbilevel._core.untimed.network cimport QUOTA_SLACK, Network, build_arcs, 
 from hsrbilevel._core.untimed.paths cimport sum_into_arcs
 from hsrbilevel._core.untimed.profit cimport open_services, revenue, tariff_range
 from hsrbilevel._core.untimed.repair cimport Repair, bind_repair, repair_plan
-from hsrbilevel._core.untimed.slots cimport Slot, Slots, is_quicker_together, line_up
 
 import numpy as np
 
 BUNDLE = LANES
+
 
 cdef enum Outcome:
     CONVERGED
@@ -172,65 +171,25 @@ cdef class Assigner:
         return values.T[: self.net.services]
 
 
-cdef class Bundler:
-    """The scratch memory with which one thread solves LANES plans at a time."""
-
-    cdef Arena arena, bundle_arena
-    cdef Corridor corridor
-    cdef Network nets[LANES]
-    cdef Slots slots
-    cdef int* column
-    cdef int* scratch
-
-    def __cinit__(self, arrays, plans):
-        bind_corridor(&self.corridor, arrays)
-        cdef Py_ssize_t lane, services = most_services(&self.corridor, plans)
-        cdef Py_ssize_t size = self.corridor.periods * self.corridor.patterns
-        for lane in range(LANES):
-            reserve_network(&self.nets[lane], &self.arena, &self.corridor, services)
-        self.slots.slot = <Slot*>take(&self.arena, LANES * services, sizeof(Slot))
-        self.scratch = <int*>take(&self.arena, LANES * services, sizeof(int))
-        self.column = <int*>take(&self.arena, size, sizeof(int))
-        memset(self.column, -1, size * sizeof(int))
-
-    def __dealloc__(self):
-        release(&self.arena)
-        release(&self.bundle_arena)
-
-    cdef int solve(self, const int64_t* trains, double tolerance, const int64_t* halt, double* profit) except -1 nogil:
-        cdef Py_ssize_t lane, size = self.corridor.periods * self.corridor.patterns
-        cdef double cost[LANES]
-        cdef Bundle bundle
-        cdef vec stranded
-        for lane in range(LANES):
-            cost[lane] = open_services(&self.nets[lane], trains + lane * size, self.column)
-            build_arcs(&self.nets[lane])
-        line_up(&self.slots, self.nets, self.scratch)
-        if not is_quicker_together(&self.slots, self.nets):
-            return 0
-        with gil:
-            release(&self.bundle_arena)
-            reserve_bundle(&bundle, &self.bundle_arena, &self.slots, self.corridor.stations)
-        lay_stops(&bundle, &self.slots, self.nets)
-        lay_boardings(&bundle, &self.slots, self.scratch)
-        lay_paths(&bundle, &self.slots, self.corridor.demand, &stranded)
-        settle_bundle(&bundle, self.nets, &stranded, tolerance, halt, profit)
-        for lane in range(LANES):
-            profit[lane] -= cost[lane]
-        return 0
-
-
 def bundled_profits(arrays, plans, double tolerance, halt):
-    cdef Bundler bundler = Bundler(arrays, plans)
-    cdef Py_ssize_t first = 0, count = len(plans), size = bundler.corridor.periods * bundler.corridor.patterns
-    cdef const int64_t* trains = integers(plans, (count, bundler.corridor.periods, bundler.corridor.patterns))
+    cdef Corridor corridor
+    bind_corridor(&corridor, arrays)
+    cdef Py_ssize_t first = 0, count = len(plans), size = corridor.periods * corridor.patterns
+    cdef const int64_t* trains = integers(plans, (count, corridor.periods, corridor.patterns))
     cdef const int64_t* halted = integers(halt, (1,))
     values = np.full(count, NAN)
     cdef double* profit = doubles_out(values, (count,))
-    with nogil:
-        while first + LANES <= count and not is_raised(halted):
-            bundler.solve(trains + first * size, tolerance, halted, profit + first)
-            first += LANES
+    cdef Bundler bundler
+    cdef Arena arena
+    arena.count = 0
+    try:
+        reserve_bundler(&bundler, &arena, &corridor, most_services(&corridor, plans))
+        with nogil:
+            while first + LANES <= count and not is_raised(halted):
+                value_bundle(&bundler, trains + first * size, tolerance, halted, profit + first)
+                first += LANES
+    finally:
+        release(&arena)
     return values
 
 

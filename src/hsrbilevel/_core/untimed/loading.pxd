@@ -6,9 +6,9 @@ from hsrbilevel._core.common.lanes cimport (
 from hsrbilevel._core.untimed.network cimport BARRED, Network
 
 
-cdef inline void choose_services(const Network* net, int* chosen) noexcept nogil:
-    """Each pair's cheapest service, as [origin][destination]. Two origins at a time share the loads of `reach`."""
-    cdef Py_ssize_t origin, destination, block, stations = net.stations, blocks = net.blocks
+cdef inline void choose_among(const Network* net, int* chosen, Py_ssize_t blocks) noexcept nogil:
+    """Two origins at a time share the loads of `reach`."""
+    cdef Py_ssize_t origin, destination, block, stations = net.stations
     cdef const vec* leave
     cdef const vec* reach
     cdef vec least, next_least, tags
@@ -26,6 +26,19 @@ cdef inline void choose_services(const Network* net, int* chosen) noexcept nogil
             tags_of_least(least, next_least, &chosen[origin * stations + destination], stations)
 
 
+cdef inline void choose_services(const Network* net, int* chosen) noexcept nogil:
+    """Each pair's cheapest service, as [origin][destination]."""
+    # With a constant number of blocks, the compiler unrolls the search and keeps its tags in registers.
+    if net.blocks == 2:
+        choose_among(net, chosen, 2)
+    elif net.blocks == 3:
+        choose_among(net, chosen, 3)
+    elif net.blocks == 4:
+        choose_among(net, chosen, 4)
+    else:
+        choose_among(net, chosen, net.blocks)
+
+
 cdef inline bint all_served(const Network* net, const int* chosen) noexcept nogil:
     cdef Py_ssize_t origin, destination, at, width = net.blocks * LANES
     cdef const double* barred = <double*>net.barred
@@ -37,17 +50,17 @@ cdef inline bint all_served(const Network* net, const int* chosen) noexcept nogi
     return True
 
 
-cdef inline void load_chosen(const Network* net, const int* chosen, vec* loaded, vec* unloaded) noexcept nogil:
-    """Add the tonnes, by [station][service]."""
+cdef inline void subtract_chosen(const Network* net, const int* chosen, vec* loaded, vec* unloaded) noexcept nogil:
+    """Take the all-or-nothing loading away from the tonnes by [station][service]."""
     cdef Py_ssize_t origin, apart, service, stations = net.stations, width = net.blocks * LANES
     cdef double tonnes
-    # By distance, so that consecutive pairs seldom add to the same arc and wait for each other.
+    # By distance, so that consecutive pairs seldom change the same arc and wait for each other.
     for apart in range(1, stations):
         for origin in range(stations - apart):
             tonnes = net.demand[origin * (stations + 1) + apart]
             service = chosen[origin * (stations + 1) + apart]
-            (<double*>loaded)[origin * width + service] += tonnes
-            (<double*>unloaded)[(origin + apart) * width + service] += tonnes
+            (<double*>loaded)[origin * width + service] -= tonnes
+            (<double*>unloaded)[(origin + apart) * width + service] -= tonnes
 
 
 cdef inline double cheapest_loading(const Network* net) noexcept nogil:

@@ -96,7 +96,7 @@ def profits(case: Case, capacity: str, trains: Ints, workers: Workers) -> Floats
     """Of plans × periods × patterns, to 1e-6 of revenue. NaN for a plan that cannot carry the freight."""
     corridor = corridor_of(case, capacity)
     values = np.full((len(trains), 1), np.nan)
-    if capacity == "daily-quota" and len(trains) > 1:
+    if capacity == "daily-quota":
         values[:, 0] = value_in_bundles(corridor, trains, workers)
     left = np.flatnonzero(np.isnan(values))
     if not len(left):

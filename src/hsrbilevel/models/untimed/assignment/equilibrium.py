@@ -31,7 +31,8 @@ MOST_PATHS_AT_HAND = 20_000
 
 def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Workers) -> tuple[Floats, Bools]:
     """Profits as plans × scenarios, and which plans did not converge. NaN where the freight cannot be carried."""
-    if len(plans) <= 1 and np.count_nonzero(plans) * corridor.demand.size <= MOST_PATHS_AT_HAND:
+    is_brief = len(plans) <= 1 or method.floor > -np.inf  # most plans fall below a floor at once
+    if is_brief and np.count_nonzero(plans) * corridor.demand.size <= MOST_PATHS_AT_HAND:
         return valuation.profits(corridor, plans, method, workers.halt)
     parts = workers.map(
         lambda share: valuation.profits(corridor, plans[share], method, workers.halt), _shares(len(plans), workers)
@@ -41,10 +42,14 @@ def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Worker
 
 def value_in_bundles(corridor: Corridor, plans: Ints, workers: Workers) -> Floats:
     """Profits under daily-quota, as closely as `FAST`. NaN for the plans that are left to `value_plans`."""
+    if len(plans) < valuation.BUNDLE:
+        return np.full(len(plans), np.nan)
     # Shares hold whole bundles, so that a plan has the same neighbours with any number of threads.
     shares = _shares(len(plans), workers, valuation.BUNDLE)
     return np.concatenate(
-        workers.map(lambda share: valuation.bundled_profits(corridor, plans[share], FAST.tolerance, workers.halt), shares)
+        workers.map(
+            lambda share: valuation.bundled_profits(corridor, plans[share], FAST.tolerance, workers.halt), shares
+        )
     )
 
 

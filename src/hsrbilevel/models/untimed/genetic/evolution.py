@@ -1,6 +1,7 @@
 """The paper's search, Section V: a genetic algorithm that values its plans by Frank-Wolfe."""
 
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -29,22 +30,33 @@ class Valuer:
         self._weights = rng.integers(-(2**63), 2**63, size=problem.case.tariff.size)
         self._known: dict[int, float] = {}
 
-    def __call__(self, plans: Ints, floor: float = -np.inf) -> Floats:
-        """Repair the plans in place. Those that cannot be repaired get NaN, and those below `floor` a rough figure."""
+    def __call__(self, plans: Ints, parents: Floats | None = None) -> Floats:
+        """Repair the plans in place. Those that cannot be repaired get NaN.
+
+        Those that plainly cannot take the place of one of the `parents` get a rough figure.
+        """
         if len(self._known) > REMEMBERED_PLANS:
             self._known = dict(list(self._known.items())[-REMEMBERED_PLANS // 2 :])
         keys, known = self._keys(plans), self._known
-        unknown = np.array([at for at, key in enumerate(keys.tolist()) if key not in known], dtype=np.int64)
-        if len(unknown):
-            plans[unknown], feasible = self._repair(plans[unknown], self._state.workers)
-            keys[unknown] = self._keys(plans[unknown])
-            if new := {key: at for at in unknown[feasible] if (key := int(keys[at])) not in known}:
-                known.update(zip(new, self._solve(plans[list(new.values())], floor).tolist(), strict=True))
-        return np.array([known.get(key, np.nan) for key in keys.tolist()])
+        profits = self._recall(keys)
+        unknown = np.flatnonzero(np.isnan(profits))
+        if not len(unknown):
+            return profits
+        repaired, feasible = self._repair(plans[unknown], self._state.workers)
+        plans[unknown], keys = repaired, self._keys(repaired)
+        profits[unknown] = self._recall(keys)
+        if new := {key: at for at, key in enumerate(keys) if feasible[at] and key not in known}:
+            floor = -np.inf if parents is None else _last_of_elite(profits, parents)
+            known.update(zip(new, self._solve(repaired[list(new.values())], floor).tolist(), strict=True))
+            profits[unknown] = self._recall(keys)
+        return profits
 
-    def _keys(self, plans: Ints) -> Ints:
+    def _recall(self, keys: list[int]) -> Floats:
+        return np.fromiter(map(self._known.get, keys, repeat(np.nan)), np.float64, len(keys))
+
+    def _keys(self, plans: Ints) -> list[int]:
         """A random linear hash of 64 bits."""
-        keys: Ints = plans.reshape(len(plans), -1) @ self._weights
+        keys: list[int] = np.einsum("ng,g->n", plans.reshape(len(plans), -1), self._weights).tolist()
         return keys
 
     def _solve(self, plans: Ints, floor: float) -> Floats:
@@ -60,6 +72,12 @@ class Valuer:
         return rough
 
 
+def _last_of_elite(children: Floats, parents: Floats) -> float:
+    """The least profit in the next generation, if no more children were valued."""
+    last = -np.sort(-np.append(children, parents))[len(parents) - 1]
+    return -np.inf if np.isnan(last) else float(last)
+
+
 def evolve(
     problem: Problem,
     starts: Sequence[Plan],
@@ -71,13 +89,15 @@ def evolve(
     size, least = genetics.population, problem.case.min_trains
     most = np.maximum(problem.most_trains, least)
     value = Valuer(problem, formulation, state, rng)
-    plans = random_plans(size, least, most, rng)
+    # Each generation copies and compares the whole population, so its genes take as few bytes as they can.
+    plans = random_plans(size, least, most, rng).astype(np.min_scalar_type(-1 - most.max()))
     for at, plan in enumerate(starts):
-        plans[at] = plan.trains
+        plans[at] = np.minimum(plan.trains, most)
     profits = value(plans)
     for generation in range(genetics.generations + 1):
-        if not np.isnan(profits).all() and not state.workers.stopped:
-            state.end_generation(float(np.nanmean(profits)))
+        valued = profits[~np.isnan(profits)]
+        if len(valued) and not state.workers.stopped:
+            state.end_generation(float(valued.mean()))
         if (
             not state.report("searching", generation / max(genetics.generations, 1))
             or generation == genetics.generations
@@ -87,7 +107,7 @@ def evolve(
         children = two_point_crossover(parents, genetics.crossover, rng)
         children = uniform_mutation(children, genetics.mutation, least, most, rng)
         # The elite: a parent keeps its place until a child is better.
-        worth = value(children, floor=-np.inf if np.isnan(profits).any() else profits.min())
+        worth = value(children, parents=profits)
         is_elite = np.zeros(2 * size, dtype=bool)
         is_elite[np.argsort(-np.append(worth, profits), kind="stable")[:size]] = True
         entering, leaving = is_elite[:size], ~is_elite[size:]
