@@ -10,6 +10,7 @@ from tests.reference.cases import in_other_units, known_case, known_plan, random
 from tests.reference.quadratic import qp_profit
 
 NO_HALT = np.zeros(1, dtype=np.int64)
+with_lanes = pytest.mark.skipif(valuation.BUNDLE == 1, reason="this build has no vectors, so bundles gain nothing")
 
 
 def neighbours(plan, count, seed=0):
@@ -30,6 +31,7 @@ def line():
     return case, known_plan(case, "beijing-xian.best-daily-quota").trains
 
 
+@with_lanes
 @pytest.mark.parametrize("seed", range(10))
 def test_each_lane_agrees_with_the_quadratic_programme(seed):
     case = random_case(seed, stations=6 + seed % 5, periods=3, patterns=3 + seed % 4)
@@ -42,6 +44,7 @@ def test_each_lane_agrees_with_the_quadratic_programme(seed):
         assert profits[at] == pytest.approx(profit, abs=1e-6 * revenue)
 
 
+@with_lanes
 @pytest.mark.parametrize(("money", "mass"), [(1e-3, 1e3), (1e3, 1e-3)])
 def test_units_do_not_matter(line, money, mass):
     case, plans = line[0], neighbours(line[1], 8)

@@ -36,16 +36,16 @@ cdef inline void sum_up(const Bundle* bundle, Totals* totals) noexcept nogil:
     cdef const Arcs* arcs
     cdef vec zero = spread(0), half = spread(0.5), aboard, slope, step, correction, weighted
     cdef vec beckmann = zero, moved = zero, along = zero, residual = zero, revenue = zero
-    for at in range(bundle.stops):
-        arcs, aboard = &bundle.arcs[at], bundle.stop[at].aboard
-        slope, step, correction = bundle.stop[at].onward_slope, aboard - arcs.earlier_aboard, aboard - arcs.pushed
+    for at in range(bundle.legs):
+        arcs, aboard = &bundle.arcs[at], bundle.ride[at].aboard
+        slope, step, correction = bundle.ride[at].onward_slope, aboard - arcs.earlier_aboard, aboard - arcs.pushed
         weighted = slope * correction
         beckmann += (
             arcs.loaded * (arcs.boarding_free + half * arcs.boarding_slope * arcs.loaded - arcs.stop_slope * aboard)
             + aboard * (arcs.onward_free + half * slope * aboard)
         )
         moved += (
-            spread(arcs.leg_km) * magnitude(step)
+            spread(arcs.km) * magnitude(step)
             + spread(arcs.section_km) * magnitude(arcs.loaded - arcs.earlier_loaded)
         )
         along += weighted * step

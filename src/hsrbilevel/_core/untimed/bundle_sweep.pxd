@@ -1,19 +1,19 @@
 # The sweep of sweep.pxd, without quotas, for a plan in each lane. No sum crosses lanes, and one division serves all.
 
 from hsrbilevel._core.common.lanes cimport greater, if_less, lane_sum, magnitude, spread, vec
-from hsrbilevel._core.untimed.bundle cimport Arcs, Bundle, Place, Stop, board_added
+from hsrbilevel._core.untimed.bundle cimport Arcs, Bundle, Place, Ride, board_added
 from hsrbilevel._core.untimed.water_filling cimport DEMAND_TOLERANCE, MOST_TRIALS
 
 
 cdef inline void price_onwards(Bundle* bundle, Place boarding) noexcept nogil:
-    cdef const Arcs* arcs = &bundle.arcs[boarding.stop]
-    cdef Stop* stop = &bundle.stop[boarding.stop]
-    cdef const Stop* last = &bundle.stop[bundle.last_stop[boarding.slot]]
-    cdef vec so_far = arcs.boarding_free + arcs.boarding_slope * arcs.loaded - arcs.stop_slope * stop.aboard
-    while stop < last:
-        so_far += stop.fixed + stop.onward_slope * stop.aboard
-        stop += 1
-        stop.cost = so_far
+    cdef const Arcs* arcs = &bundle.arcs[boarding.leg]
+    cdef Ride* ride = &bundle.ride[boarding.leg]
+    cdef const Ride* end = &bundle.ride[bundle.first_leg[boarding.slot + 1]]
+    cdef vec so_far = arcs.boarding_free + arcs.boarding_slope * arcs.loaded - arcs.stop_slope * ride.aboard
+    while ride < end:
+        so_far += ride.fixed + ride.onward_slope * ride.aboard
+        ride.cost = so_far
+        ride += 1
 
 
 cdef inline void fill_lanes(Bundle* bundle, Py_ssize_t pair, const vec* first_rise) noexcept nogil:
@@ -42,29 +42,28 @@ cdef inline void fill_lanes(Bundle* bundle, Py_ssize_t pair, const vec* first_ri
         bundle.level[pair] += rise
     for path in range(first, end):
         taken = greater(wishes[path - first], zero)
-        bundle.added[bundle.alighting[path].slot] += taken - bundle.earlier[path]
+        bundle.added[bundle.last[path].slot] += taken - bundle.earlier[path]
+        bundle.ride[bundle.last[path].leg].aboard += taken - bundle.earlier[path]
         bundle.earlier[path] = taken
 
 
 cdef inline void split_pair(Bundle* bundle, Py_ssize_t pair, const vec* momentum) noexcept nogil:
     """The pair's new flows take the place of `earlier`."""
     cdef Py_ssize_t path, first = bundle.first_path[pair], count = bundle.first_path[pair + 1] - first
-    cdef const Place* alighting = bundle.alighting + first
+    cdef const Place* last = bundle.last + first
     cdef const vec* inverse_slope = bundle.inverse_slope + first
     cdef const vec* present = bundle.flow + first
     cdef vec* flow = bundle.earlier + first
     cdef vec* wishes = bundle.wish
     cdef vec* added = bundle.added
-    cdef Stop* stops = bundle.stop
+    cdef Ride* rides = bundle.ride
     cdef Place place
     cdef vec zero = spread(0), push = momentum[0], level = bundle.level[pair], tonnes = bundle.tonnes[pair]
     cdef vec taken = zero, rate = zero, beyond, others, slope, wish, rise
     for path in range(count):
-        place, slope = alighting[path], inverse_slope[path]
-        beyond = added[place.slot]
-        stops[place.stop].aboard += beyond
-        others = beyond - (present[path] + push * (present[path] - flow[path]))
-        wish = if_less(zero, slope, (level - stops[place.stop].cost) * slope - others)
+        place, slope = last[path], inverse_slope[path]
+        others = added[place.slot] - (present[path] + push * (present[path] - flow[path]))
+        wish = if_less(zero, slope, (level - rides[place.leg].cost) * slope - others)
         added[place.slot] = others
         wishes[path] = wish
         taken += greater(wish, zero)
@@ -74,8 +73,11 @@ cdef inline void split_pair(Bundle* bundle, Py_ssize_t pair, const vec* momentum
     taken = zero
     for path in range(count):
         wish = greater(wishes[path] + rise * inverse_slope[path], zero)
+        place = last[path]
+        beyond = added[place.slot] + wish
         flow[path] = wish
-        added[alighting[path].slot] += wish
+        added[place.slot] = beyond
+        rides[place.leg].aboard += beyond
         taken += wish
     if lane_sum(if_less(spread(DEMAND_TOLERANCE) * tonnes, magnitude(taken - tonnes), tonnes)) > 0:
         fill_lanes(bundle, pair, &rise)
@@ -85,15 +87,15 @@ cdef inline void push_bundle(Bundle* bundle, const vec* momentum) noexcept nogil
     cdef Py_ssize_t at
     cdef Arcs* arcs
     cdef vec push = momentum[0], loaded, aboard
-    for at in range(bundle.stops):
+    for at in range(bundle.legs):
         arcs = &bundle.arcs[at]
         loaded = arcs.loaded
-        aboard = bundle.stop[at].aboard
+        aboard = bundle.ride[at].aboard
         arcs.loaded = loaded + push * (loaded - arcs.earlier_loaded)
-        arcs.pushed = bundle.stop[at].aboard = aboard + push * (aboard - arcs.earlier_aboard)
+        arcs.pushed = bundle.ride[at].aboard = aboard + push * (aboard - arcs.earlier_aboard)
         arcs.earlier_loaded = loaded
         arcs.earlier_aboard = aboard
-        bundle.stop[at].fixed = arcs.onward_free - arcs.stop_slope * arcs.loaded
+        bundle.ride[at].fixed = arcs.onward_free - arcs.stop_slope * arcs.loaded
 
 
 cdef inline void sweep_bundle(Bundle* bundle, const vec* momentum) noexcept nogil:

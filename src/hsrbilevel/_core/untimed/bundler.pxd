@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from hsrbilevel._core.common.lanes cimport LANES, vec
 from hsrbilevel._core.common.memory cimport Arena, release, take
-from hsrbilevel._core.untimed.bundle cimport Bundle, lay_boardings, lay_paths, lay_stops, reserve_bundle
+from hsrbilevel._core.untimed.bundle cimport Bundle, lay_boardings, lay_legs, lay_paths, reserve_bundle
 from hsrbilevel._core.untimed.bundle_exact cimport settle_bundle
 from hsrbilevel._core.untimed.corridor cimport Corridor
 from hsrbilevel._core.untimed.network cimport Network, build_arcs, reserve_network
@@ -51,9 +51,9 @@ cdef inline int value_bundle(
     try:
         with gil:
             reserve_bundle(&bundle, &arena, &state.slots, corridor.stations)
-        lay_stops(&bundle, &state.slots, state.nets)
-        lay_boardings(&bundle, &state.slots, state.scratch)
-        lay_paths(&bundle, &state.slots, corridor.demand, &stranded)
+        lay_legs(&bundle, &state.slots, state.nets)
+        lay_boardings(&bundle, state.slots.count, state.scratch)
+        lay_paths(&bundle, corridor.demand, state.scratch, &stranded)
         settle_bundle(&bundle, state.nets, &stranded, tolerance, halt, profit)
     finally:
         release(&arena)

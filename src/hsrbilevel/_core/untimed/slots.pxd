@@ -13,7 +13,7 @@ cdef struct Slot:
 
 cdef struct Slots:
     Slot* slot  # with room for the services of all the plans
-    Py_ssize_t count, stops, paths
+    Py_ssize_t count, legs, paths
 
 
 cdef inline bint join_twin(Slots* slots, Py_ssize_t lane, int service, Stops stops) noexcept nogil:
@@ -47,7 +47,7 @@ cdef inline void join_nearest(Slots* slots, Py_ssize_t lane, int service, Stops 
 cdef inline void line_up(Slots* slots, const Network* nets, int* left_over) noexcept nogil:
     """`left_over` is scratch, with room for one plan's services."""
     cdef Py_ssize_t lane, at, count
-    slots.count = slots.stops = slots.paths = 0
+    slots.count = slots.legs = slots.paths = 0
     for lane in range(LANES):
         count = 0
         for at in range(nets[lane].services):
@@ -57,7 +57,7 @@ cdef inline void line_up(Slots* slots, const Network* nets, int* left_over) noex
             join_nearest(slots, lane, left_over[at], nets[lane].service[left_over[at]].stops)
     for at in range(slots.count):
         count = stop_count(slots.slot[at].stops)
-        slots.stops += count
+        slots.legs += max(count - 1, 0)
         slots.paths += pair_count(count)
 
 
@@ -66,4 +66,4 @@ cdef inline bint is_quicker_together(const Slots* slots, const Network* nets) no
     cdef Py_ssize_t lane, apart = 0, stations = nets.stations, pairs = pair_count(stations)
     for lane in range(LANES):
         apart += (pairs + 2 * stations) * nets[lane].blocks + 3 * pairs
-    return 1.3 * (slots.paths + 2 * slots.stops + 4 * pairs) < apart
+    return 1.3 * (slots.paths + 2 * slots.legs + 4 * pairs) < apart

@@ -27,6 +27,7 @@ EXACT = Method(False, 1e-9, 1e-10, 100_000)
 SHARES_PER_THREAD = 5
 # So little work is done in the caller's thread, sooner than another could be woken.
 MOST_PATHS_AT_HAND = 20_000
+MOST_BUNDLED_PATHS_AT_HAND = 100_000
 
 
 def value_plans(corridor: Corridor, plans: Ints, method: Method, workers: Workers) -> tuple[Floats, Bools]:
@@ -46,6 +47,8 @@ def value_in_bundles(corridor: Corridor, plans: Ints, workers: Workers) -> Float
         return np.full(len(plans), np.nan)
     # Shares hold whole bundles, so that a plan has the same neighbours with any number of threads.
     shares = _shares(len(plans), workers, valuation.BUNDLE)
+    if len(shares) == 1 and np.count_nonzero(plans) * corridor.demand.size <= MOST_BUNDLED_PATHS_AT_HAND:
+        return valuation.bundled_profits(corridor, plans, FAST.tolerance, workers.halt)
     return np.concatenate(
         workers.map(
             lambda share: valuation.bundled_profits(corridor, plans[share], FAST.tolerance, workers.halt), shares
