@@ -8,6 +8,8 @@ from functools import partial
 import numpy as np
 
 import hsrbilevel as hb
+from benchmarks.kernels import NO_HALT
+from benchmarks.machine import clock_hertz
 from benchmarks.peers.timed_quadratic import tuned_piqp
 from benchmarks.processes import call_in_child, run_command
 from benchmarks.tables import Figure, Table, at_least, at_most, relative_difference
@@ -17,6 +19,8 @@ from benchmarks.workloads import ACCURACY
 from hsrbilevel._core import market
 from hsrbilevel.common.frozen import Ints
 from hsrbilevel.models.timed.line import line_of
+from hsrbilevel.models.timed.markets import MOST_SWEEPS
+from hsrbilevel.models.timed.trains import rows_of, trains_of
 from tests.reference.cases import DATA, known_plan
 from tests.reference.timed_cases import TIMED, timed_case
 
@@ -35,7 +39,7 @@ runs ten times, 7 minutes apart. Memory is what the call adds. Figures are multi
 
 def measure(quick: bool) -> Iterator[Table]:
     names = ["tiny-night", "beijing-xian-timed"] if quick else list(BEST)
-    columns = ["case", "`hb.profits`", "PIQP", "times as fast", "error"]
+    columns = ["case", "`hb.profits`", "PIQP", "times as fast", "error", "cycles a path and sweep"]
     equilibria = Table("One timed equilibrium, to 1e-6 of revenue", EQUILIBRIUM_NOTE, columns)
     columns = [
         "case",
@@ -63,6 +67,7 @@ def measure(quick: bool) -> Iterator[Table]:
             peer.per(len(plans)),
             at_least(10, f"a timed equilibrium against PIQP, {name}", peer.over(ours)),
             relative_difference(revenues, [each.answer for each in peers], 2 * ACCURACY),
+            _cycles(case, plans[0], quick),
         )
         if name in PIQP_SOLVES:
             _add_solve(solves, name, float(np.median(peers[0].seconds)), quick)
@@ -76,6 +81,21 @@ def _plans_that_share_no_train(case: hb.Case, best: Ints, count: int) -> Ints:
         plan = np.isin(np.arange(best.size), rng.choice(free, best.sum(), replace=False)).reshape(best.shape) * 1
         plans += [plan] * int(np.isfinite(hb.profits(case, [plan])[0]))
     return np.array(plans)
+
+
+def _cycles(case: hb.Case, plan: Ints, quick: bool) -> Figure | str:
+    """The kernel's whole time, charged to the paths in use at its end."""
+    solver = market.Market(line_of(case), int(plan.sum()), NO_HALT)
+    solver.dispatch(rows_of(trains_of(case, plan, case.patterns.stops)))
+
+    def solve() -> int:
+        solver.begin(0)
+        solver.settle(ACCURACY, 1, MOST_SWEEPS)
+        return solver.sweeps * len(solver.flows()[0])
+
+    (timing,) = interleaved({"kernel": solve}, 0 if quick else 0.3).values()
+    hertz = clock_hertz()
+    return Figure.of(timing.seconds * hertz / timing.answer, "") if hertz else "unknown"
 
 
 def _add_solve(table: Table, name: str, piqp_seconds: float, quick: bool) -> None:

@@ -121,6 +121,7 @@ def test_more_effort_proves_all_but_two_stops():
     assert LINES["line-16"]["profit"] - 0.02 <= result.bound <= LINES["line-16"]["profit"] + 2 * 4000 + 1
 
 
+@pytest.mark.many
 def test_one_seed_gives_one_result_at_any_thread_count():
     results = [hb.solve(known_case("line-16-busy"), effort=0.03, threads=threads) for threads in (1, 3)]
     assert results[0] == results[1]

@@ -183,6 +183,7 @@ def test_bad_options_are_refused(xian, options, words):
         hb.solve(xian, **options)
 
 
+@pytest.mark.many
 def test_effort_scales_the_work_of_the_bound():
     case = known_case("beijing-shanghai")
     brief, usual = (hb.solve(case, effort=effort, callback=lambda seen: seen.done > 0) for effort in (0.01, 1))

@@ -113,11 +113,13 @@ def test_trains_that_cannot_pay_are_proven_not_to():
     assert (result.status, result.trains, result.profit) == ("optimal", 0, result.profit_without_trains)
 
 
+@pytest.mark.many
 def test_one_seed_gives_one_result_at_any_thread_count():
     results = [hb.solve(timed_case("beijing-xian-timed"), effort=0.15, threads=threads) for threads in (1, 3)]
     assert results[0] == results[1]
 
 
+@pytest.mark.many
 def test_a_start_is_kept_or_repaired_and_a_stopped_run_has_a_plan():
     case = timed_case("beijing-xian-timed")
     kept = hb.solve(case, start=known_plan(case, "beijing-xian-timed.best"), time_limit=0)

@@ -24,7 +24,13 @@ def some_plan(case, seed, mean=0.35):
     return np.random.default_rng(seed).poisson(mean, case.shape)
 
 
-@pytest.mark.parametrize("known", TIMED["evaluations"], ids=lambda known: known["plan"])
+@pytest.mark.parametrize(
+    "known",
+    [
+        pytest.param(known, id=known["plan"], marks=[pytest.mark.many] * ("shanghai" in known["case"]))
+        for known in TIMED["evaluations"]
+    ],
+)
 def test_known_plans(known):
     case = timed_case(known["case"])
     plan = known_plan(case, known["plan"])
