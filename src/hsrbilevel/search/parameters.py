@@ -48,7 +48,7 @@ class SearchParameters:
     # The timed search. Its length is counted in plans, and its margins in shares of revenue.
     most_enumerated_paths: float = 3e7  # plans times their paths
     neighbourhoods: float = 10  # the plans that it values, in multiples of one plan's neighbours
-    most_timed_plans: float = 3_500
+    most_timed_plans: float = 6_000
     most_timed_paths: float = 1e9
     window: float = 0.005  # plans further below the one in hand are valued only roughly
     hopeless: float = 0.02  # a move that lost more is seldom tried again
