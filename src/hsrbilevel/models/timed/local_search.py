@@ -151,13 +151,14 @@ def _periods(trains: Trains) -> tuple[int, ...]:
 
 def _combined(elite: Elite, moves: list[Move], profits: list[float]) -> list[Trains]:
     """Changes of single stops are nearly independent: the best two of those that pay, the best three, and so on."""
+    best = moves[int(np.argmax(profits))]
     paying = [
         moves[at]
         for at in np.argsort(profits)[::-1]
         if profits[at] > elite.profit
         and len(moves[at].removed) == len(moves[at].added) == 1
         and (moves[at].removed[0].stops ^ moves[at].added[0].stops).bit_count() == 1
-        and moves[at].removed == moves[int(np.argmax(profits))].removed
+        and moves[at].removed == best.removed
     ]
     plans, changed = [], 0
     for (old,), (new,) in paying:
